@@ -7,6 +7,7 @@ from pathlib import Path
 import gmsh
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..geometry.cad import INTERIOR, Cad
 from ..model.errors import ComputationError
@@ -68,11 +69,24 @@ def _attempt(cad: Cad, sizing: Sizing) -> Mesh:
     regions = np.concatenate([np.full(len(piece), names.index(named[tag])) for tag, piece in pieces.items()])
     quality = _untangle(elements, cells, points, dimension)
 
-    used = np.unique(cells)
+    used = _banded(cells)
     number = np.full(len(points), -1)
     number[used] = np.arange(len(used))
     points, cells, facets = points[used, :dimension], number[cells], number[facets]
+    cells = cells[np.argsort(cells.min(axis=1), kind="stable")]
     return Mesh(points, cells, _facing_outwards(points, cells, facets), regions, names, quality)
+
+
+def _banded(cells: Indices) -> Indices:
+    """The cells' nodes, with neighbours close together: the solvers then read memory in order."""
+    incidence = _incidence(cells, int(cells.max()) + 1)
+    order = reverse_cuthill_mckee(sparse.csr_array(incidence.T @ incidence), symmetric_mode=True)
+    return order[np.isin(order, cells)]
+
+
+def _incidence(nodes: Indices, count: int) -> sparse.csr_array:
+    rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
+    return sparse.csr_array((np.ones(rows.size, dtype=np.float32), (rows, nodes.ravel())), shape=(len(nodes), count))
 
 
 def _match_patches(cad: Cad) -> dict[int, str]:
@@ -173,14 +187,11 @@ def _untangle(elements: Indices, cells: Indices, points: Array, dimension: int) 
 def _facing_outwards(points: Array, cells: Indices, facets: Indices) -> Indices:
     """Orders each facet so that its normal (for an edge, its direction turned clockwise) leaves the body."""
     dimension = points.shape[1]
-
-    def incidence(corners: Indices) -> sparse.csr_array:
-        rows = np.repeat(np.arange(len(corners)), corners.shape[1])
-        return sparse.csr_array((np.ones(rows.size), (rows, corners.ravel())), shape=(len(corners), len(points)))
-
     if facets.min() < 0:
         raise ComputationError("a face is not part of the body's mesh")
-    shared = (incidence(facets[:, :dimension]) @ incidence(cells[:, : dimension + 1]).T).tocoo()
+    shared = (
+        _incidence(facets[:, :dimension], len(points)) @ _incidence(cells[:, : dimension + 1], len(points)).T
+    ).tocoo()
     owned = shared.data == dimension
     if not np.array_equal(np.sort(shared.row[owned]), np.arange(len(facets))):
         raise ComputationError("the surface mesh does not match the volume mesh")

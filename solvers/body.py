@@ -2,9 +2,8 @@
 
 from typing import Protocol
 
-from scipy import sparse
-
 from ..mesh.types import Array, Indices, Mesh
+from .direct import Matrix
 from .elasticity import Elastic
 from .surface import FacetPoints, Surface
 
@@ -18,7 +17,7 @@ class Body(Protocol):
     @property
     def unknowns(self) -> int: ...
 
-    def stiffness(self) -> sparse.csr_array: ...
+    def stiffness(self) -> Matrix: ...
 
     def zeros(self) -> Indices:
         """The unknowns that must be zero whatever the load."""
@@ -28,8 +27,8 @@ class Body(Protocol):
         """(unknowns, 6): unit translations, and unit rotations about the origin."""
         ...
 
-    def coarse_space(self) -> sparse.csr_array | None:
-        """Interpolation from a smaller problem, for an iterative solve; None where a direct one is always cheap."""
+    def coarse_space(self) -> Indices | None:
+        """Each node's two corners, for an iterative solve; None where a direct one is always cheap."""
         ...
 
     def surface(self, where: FacetPoints) -> Surface:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -10,7 +9,7 @@ import skfem
 from scipy import sparse
 from skfem.quadrature import get_quadrature
 
-from ..mesh.types import Array, Indices, Mesh
+from ..mesh.types import EDGES, Array, Indices, Mesh
 
 _ELEMENTS = {1: skfem.ElementLineP2(), 2: skfem.ElementTriP2(), 3: skfem.ElementTetP2()}
 
@@ -50,27 +49,19 @@ class Integration:
         gradients = slopes @ np.linalg.inv(jacobians)
         return cls(mesh, reference, values, gradients, np.abs(np.linalg.det(jacobians)) * weights)
 
-    def mass(self, weights: Array, pattern: Array) -> sparse.csr_array:
-        """The mass matrix for (cells, q) weights, with a (3, 3) pattern between each node's unknowns."""
-        local = (self.values.T * weights[:, None, :]) @ self.values
-        cells, nodes = self.mesh.cells, len(self.mesh.points)
-        scalar = scatter(local, cells[:, :, None], cells[:, None, :], (nodes, nodes))
-        return sparse.csr_array(sparse.kron(scalar, sparse.csr_array(pattern), format="csr"))
-
     def to_nodes(self, sampled: Array) -> Array:
         """(nodes, ...) from (cells, q, ...): a linear fit in each cell, averaged over the cells at each node."""
-        return (self._to_nodes @ sampled.reshape(self.volumes.size, -1)).reshape(-1, *sampled.shape[2:])
+        flat = sampled.reshape(*self.volumes.shape, -1)
+        return at_nodes(self.mesh, self.reference, flat)[1].reshape(-1, *sampled.shape[2:])
 
-    @cached_property
-    def _to_nodes(self) -> sparse.csr_array:
-        cells = self.mesh.cells
-        nodes = _ELEMENTS[self.mesh.dimension].doflocs
-        fit = np.column_stack([np.ones(len(nodes)), nodes]) @ np.linalg.pinv(
-            np.column_stack([np.ones(len(self.reference)), self.reference])
-        )
-        share = 1 / np.bincount(cells.ravel())[cells]
-        samples = np.arange(self.volumes.size).reshape(len(cells), 1, -1)
-        return scatter(share[:, :, None] * fit, cells[:, :, None], samples, (len(self.mesh.points), samples.size))
+
+def mass_matrix(mesh: Mesh, values: Array, weights: Array, pattern: Array) -> sparse.csr_array:
+    """For (q, nodes) shape functions and (cells, q) weights, with a (3, 3) pattern between each node's unknowns."""
+    local = (weights @ (values[:, :, None] * values[:, None, :]).reshape(len(values), -1)).reshape(
+        *mesh.cells.shape, -1
+    )
+    scalar = scatter(local, mesh.cells[:, :, None], mesh.cells[:, None, :], (len(mesh.points),) * 2)
+    return sparse.csr_array(sparse.kron(scalar, sparse.csr_array(pattern), format="csr"))
 
 
 def scatter(values: Array, rows: Indices, columns: Indices, shape: tuple[int, int]) -> sparse.csr_array:
@@ -97,15 +88,29 @@ def assemble(block: Callable[[int, int], Array], cells: Indices, nodes: int) -> 
     return sparse.bsr_array((summed, columns.astype(np.int32), starts), shape=(3 * nodes, 3 * nodes)).tocsr()
 
 
-def linear_part(mesh: Mesh) -> sparse.csr_array:
-    """(nodes, corners): interpolates from the corner nodes to all nodes."""
-    corners = mesh.dimension + 1
-    used, coarse = np.unique(mesh.cells[:, :corners], return_inverse=True)
-    reference = _ELEMENTS[mesh.dimension].doflocs
-    weights = np.column_stack([1 - reference.sum(axis=1), reference])
-    _, first = np.unique(mesh.cells, return_index=True)
-    cell, node = np.divmod(first, mesh.cells.shape[1])
-    rows = np.arange(len(first))[:, None]
-    matrix = scatter(weights[node], rows, coarse.reshape(-1, corners)[cell], (len(first), len(used)))
-    matrix.eliminate_zeros()
-    return matrix
+def neighbours(mesh: Mesh) -> sparse.csr_array:
+    """(nodes, nodes): not zero for the pairs of nodes that share a cell."""
+    cells = mesh.cells.astype(np.int32)
+    starts = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
+    incidence = sparse.csr_array((np.ones(cells.size, dtype=bool), cells.ravel(), starts))
+    return sparse.csr_array(incidence.T.tocsr() @ incidence).sorted_indices()
+
+
+def corner_pairs(mesh: Mesh) -> Indices:
+    """(nodes, 2): the two corners that each node lies midway between, in a numbering of the corners alone."""
+    count = mesh.dimension + 1
+    corners = np.unique(mesh.cells[:, :count], return_inverse=True)[1].reshape(-1, count)
+    pairs = np.empty((len(mesh.points), 2), dtype=np.intp)
+    pairs[mesh.cells] = corners[:, [*((k, k) for k in range(count)), *EDGES[mesh.dimension]]]
+    return pairs
+
+
+def at_nodes(mesh: Mesh, reference: Array, sampled: Array) -> tuple[Array, Array]:
+    """From (cells, q, k) samples, a linear fit in each cell: its (cells, node, k) values, and their (nodes, k) means."""
+    places = _ELEMENTS[mesh.dimension].doflocs
+    fit = np.column_stack([np.ones(len(places)), places]) @ np.linalg.pinv(
+        np.column_stack([np.ones(len(reference)), reference])
+    )
+    own, nodes = fit @ sampled, mesh.cells.ravel()
+    mean = sparse.csc_array((1 / np.bincount(nodes)[nodes], nodes, np.arange(nodes.size + 1)))
+    return own, mean @ own.reshape(nodes.size, -1)

@@ -1,17 +1,20 @@
-"""The lowest natural modes, by a block Krylov method on the shifted inverse. A block keeps repeated modes apart."""
+"""The lowest natural modes. Both methods work on a block of shapes, which keeps repeated modes apart."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from ..mesh.types import Array
+from ..mesh.types import Array, Indices
 from ..model.errors import ComputationError
-from .statics import floating
+from .direct import Matrix, Solve
+from .linear import PATIENCE, Solver
 
-_MOST_BLOCKS = 40
+_MOST_BLOCKS, _MOST_STEPS = 40, 400
 _SETTLED, _ROUGHEST = 1e-6, 2e-3
+_UNSETTLED = "the natural frequencies did not settle"
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,10 @@ class Attachments:
     gauge: sparse.csr_array
     springs: Array
     masses: Array
+
+    @classmethod
+    def none(cls, unknowns: int) -> "Attachments":
+        return cls(sparse.csr_array((0, unknowns)), np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -36,66 +43,130 @@ class Modes:
 
 
 def natural_modes(
-    stiffness: sparse.csr_array,
+    stiffness: Matrix,
     mass: sparse.csr_array,
     moving: NDArray[np.bool_],
     rigid: Array,
     count: int,
     scale: float,
     attached: Attachments | None = None,
-    coarse_space: sparse.csr_array | None = None,
+    coarse_space: Indices | None = None,
 ) -> Modes:
     """The lowest `count` modes that are not rigid. `scale` is a frequency in Hz somewhat below the first.
 
-    `rigid` holds the free body's rigid modes. Those that no spring resists are counted, not told by a threshold,
-    which would lose the low modes of soft bearings.
+    `rigid` holds the rigid modes that `moving` leaves. Those that no spring resists are counted, not told by a
+    threshold, which would lose the low modes of soft bearings.
     """
     shift, size = (2 * np.pi * scale) ** 2, len(moving)
-    attached = attached or Attachments(sparse.csr_array((0, size)), np.zeros(0), np.zeros(0))
-    gauge = attached.gauge
+    attached = attached or Attachments.none(size)
+    gauge, springs = attached.gauge, attached.springs + shift * attached.masses
     resisted = gauge[np.flatnonzero(attached.springs)] @ (rigid / np.linalg.norm(rigid, axis=0))
     unheld = rigid.shape[1] - (np.linalg.matrix_rank(resisted, rtol=1e-9) if resisted.size else 0)
+    kept = slice(unheld, unheld + count)
 
-    def weighed(shapes: Array) -> Array:
-        return mass @ shapes + gauge.T @ (attached.masses[:, None] * (gauge @ shapes))
+    def with_attachments(own: Solve, amounts: Array) -> Solve:
+        return (lambda shapes: own(shapes) + gauge.T @ (amounts[:, None] * (gauge @ shapes))) if amounts.any() else own
 
-    with floating(stiffness + shift * mass, np.zeros((size, 0)), moving, coarse_space) as solve:
-        # The attachments are few, so they enter by Woodbury's identity and leave the matrix sparse.
-        unit = solve(gauge.T.toarray()) if gauge.shape != (0, size) else np.zeros((size, 0))
-        flexibility = np.diag(1 / (attached.springs + shift * attached.masses)) + gauge @ unit
+    def attach(solve: Solve) -> Solve:
+        """The attachments are few, so they enter by Woodbury's identity and leave the matrix sparse."""
+        if not len(springs):
+            return solve
+        unit = solve(gauge.T.toarray())
+        flexibility = np.diag(1 / springs) + gauge @ unit
+        return lambda forces: (free := solve(forces)) - unit @ np.linalg.solve(flexibility, gauge @ free)
 
-        def inverse(forces: Array) -> Array:
-            free = solve(forces)
-            return free - unit @ np.linalg.solve(flexibility, gauge @ free)
-
-        width = count + unheld + 2
-        block = inverse(weighed(np.random.default_rng(0).normal(size=(size, width))))
-        basis, momenta, images, previous = (np.zeros((size, 0)),) * 3 + (None,)
-        for step in range(min(_MOST_BLOCKS, int(moving.sum()) // width)):
-            for _ in range(3):
-                block = block - basis @ (momenta.T @ block)
-                block = _normalised(block, weighed(block))
-            momentum = weighed(block)
-            image = inverse(momentum)
-            basis, momenta, images = (
-                np.hstack(pair) for pair in ((basis, block), (momenta, momentum), (images, image))
-            )
-            projected = momenta.T @ images
-            inverses, mixes = linalg.eigh((projected + projected.T) / 2)
-            squares = 1 / np.maximum(inverses[::-1], 1e-300) - shift
-            kept = slice(unheld, unheld + count)
-            change = np.inf if previous is None else float(np.abs(previous / squares[kept] - 1).max())
-            # In a very slender body round-off keeps the values from settling, so the test is eased and the doubt told.
-            if change < min(_SETTLED * 2 ** max(step - 8, 0), _ROUGHEST):
-                mix = mixes[:, ::-1][:, kept]
-                return Modes(np.sqrt(squares[kept]) / (2 * np.pi), basis @ mix, momenta @ mix, max(change, _SETTLED))
-            previous, block = squares[kept], image
-    raise ComputationError("the natural frequencies did not settle")
+    weighed, found = with_attachments(mass.__matmul__, attached.masses), None
+    start = weighed(np.random.default_rng(0).normal(size=(size, 4 * -(-(count + unheld + 2) // 4))))
+    shifted = stiffness + shift * (mass if coarse_space is None else mass.tobsr((3, 3)))
+    with Solver(shifted, moving, coarse_space) as solver:
+        if not solver.is_exact:
+            loaded = with_attachments(solver.product, np.where(np.isinf(springs), 0, springs))
+            steps = PATIENCE if solver.can_factorise else _MOST_STEPS
+            found = _by_descent(loaded, weighed, attach(solver.roughly), start, kept, shift, steps)
+        if found is None:
+            solver.factorise()
+            if not solver.is_exact:
+                raise ComputationError(_UNSETTLED)
+            found = _by_inverse(attach(solver), weighed, start, kept, shift, int(moving.sum()))
+    squares, shapes, doubt = found
+    return Modes(np.sqrt(squares) / (2 * np.pi), shapes, weighed(shapes), doubt)
 
 
-def _normalised(block: Array, weighed: Array) -> Array:
-    """A nearly orthonormal basis in the mass's inner product. Directions lost to round-off come back as new ones."""
-    gram = block.T @ weighed
+def _by_inverse(
+    inverse: Solve, weighed: Solve, start: Array, kept: slice, shift: float, freedoms: int
+) -> tuple[Array, Array, float]:
+    """A block Krylov method on the shifted inverse."""
+    block = inverse(start)
+    basis, momenta, images, previous = (np.zeros((len(start), 0)),) * 3 + (None,)
+    for step in range(min(_MOST_BLOCKS, freedoms // start.shape[1])):
+        for _ in range(3):
+            block = block - basis @ (momenta.T @ block)
+            block = block @ _normalising(block.T @ weighed(block), lost=lambda sizes: np.maximum(sizes, 1e-14))
+        momentum = weighed(block)
+        image = inverse(momentum)
+        basis, momenta, images = (np.hstack(pair) for pair in ((basis, block), (momenta, momentum), (images, image)))
+        projected = momenta.T @ images
+        inverses, mixes = linalg.eigh((projected + projected.T) / 2)
+        squares = (1 / np.maximum(inverses[::-1], 1e-300) - shift)[kept]
+        change = np.inf if previous is None else float(np.abs(previous / squares - 1).max())
+        # In a very slender body round-off keeps the values from settling, so the test is eased and the doubt told.
+        if change < min(_SETTLED * 2 ** max(step - 8, 0), _ROUGHEST):
+            return squares, basis @ mixes[:, ::-1][:, kept], max(change, _SETTLED)
+        previous, block = squares, image
+    raise ComputationError(_UNSETTLED)
+
+
+def _by_descent(
+    loaded: Solve, weighed: Solve, roughly: Solve, start: Array, kept: slice, shift: float, steps: int
+) -> tuple[Array, Array, float] | None:
+    """Knyazev's locally optimal block method, which needs only a rough inverse. None if it is too slow.
+
+    Each block of shapes is carried with its forces and its momenta, so that a step multiplies only the new one.
+    """
+
+    def triple(shapes: Array) -> list[Array]:
+        return [shapes, loaded(shapes), weighed(shapes)]
+
+    width, previous = start.shape[1], None
+    blocks = [triple(roughly(weighed(roughly(start))))]
+    for _ in range(steps):
+        stiffness, mass = (_gram([block[0] for block in blocks], [block[k] for block in blocks]) for k in (1, 2))
+        basis = _normalising(mass, lost=lambda sizes: np.where(sizes > 1e-11, sizes, np.inf))
+        basis = basis[:, basis.any(axis=0)]
+        values, mixes = linalg.eigh(basis.T @ stiffness @ basis)
+        if len(values) < width:
+            return None
+        values, mixes = values[:width], np.split(basis @ mixes[:, :width], np.cumsum([b[0].shape[1] for b in blocks]))
+        best = [part @ mixes[0] for part in blocks[0]]
+        moves = [[_combined([b[k] for b in blocks[1:]], mixes[1:-1]) for k in range(3)]] if len(blocks) > 1 else []
+        for part, move in zip(best, moves[0] if moves else (), strict=False):
+            part += move
+        residual, squares = best[1] - best[2] * values, (values - shift)[kept]
+        correction = roughly(residual)
+        # The residual's energy is about what is left of the error in each square of a frequency.
+        left = np.einsum("nc,nc->c", residual, correction)[kept]
+        change = np.inf if previous is None else float(np.max(np.maximum(previous - squares, left) / np.abs(squares)))
+        if change < 10 * _SETTLED:
+            return squares, best[0][:, kept], 20 * _SETTLED
+        blocks, previous = [best, triple(correction), *moves], squares
+    return None
+
+
+def _gram(left: list[Array], right: list[Array]) -> Array:
+    """Of a symmetric operator, from blocks of shapes and of its products with them."""
+    upper = {(i, j): a.T @ b for i, a in enumerate(left) for j, b in enumerate(right) if i <= j}
+    return np.block([[upper[i, j] if i <= j else upper[j, i].T for j in range(len(left))] for i in range(len(left))])
+
+
+def _combined(blocks: list[Array], mixes: list[Array]) -> Array:
+    total = blocks[0] @ mixes[0]
+    for block, mix in zip(blocks[1:], mixes[1:], strict=True):
+        total += block @ mix
+    return total
+
+
+def _normalising(gram: Array, lost: Callable[[Array], Array]) -> Array:
+    """Mixes of a block's columns that are orthonormal. `lost` says what becomes of directions lost to round-off."""
     lengths = np.sqrt(np.maximum(np.diag(gram), 1e-300))
     sizes, directions = linalg.eigh(gram / lengths / lengths[:, None])
-    return block @ (directions / np.sqrt(np.maximum(sizes, 1e-14 * sizes.max())) / lengths[:, None])
+    return directions / np.sqrt(lost(sizes)) / lengths[:, None]

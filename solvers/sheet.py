@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..mesh.types import Array, Mesh
 from .elasticity import Elastic
-from .elements import Integration, assemble, quadrature, shapes
+from .elements import Integration, assemble, mass_matrix, quadrature, shapes
 
 
 @dataclass
@@ -76,7 +76,7 @@ class Sheet:
 
     def mass(self) -> sparse.csr_array:
         """For a unit of density."""
-        return self._integration.mass(self._volumes, self.directions.T @ self.directions)
+        return mass_matrix(self.mesh, self._integration.values, self._volumes, self.directions.T @ self.directions)
 
     def on_axis(self) -> NDArray[np.bool_]:
         """The unknowns that a smooth field needs to be zero on the axis."""

@@ -1,14 +1,14 @@
 """A body meshed with ten-node tetrahedra. Each node's ux, uy and uz stand side by side."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ..mesh.types import Array, Indices, Mesh
-from .elasticity import COLUMNS, ROWS, Elastic
-from .elements import Integration, assemble, linear_part, scatter, shapes
+from .elasticity import Elastic
+from .elements import at_nodes, corner_pairs, mass_matrix, neighbours, quadrature, scatter, shapes
 from .surface import FacetPoints, Surface, rigid_motions
 
 
@@ -23,30 +23,28 @@ class Solid:
     def unknowns(self) -> int:
         return self.mesh.points.size
 
-    @cached_property
-    def _integration(self) -> Integration:
-        return Integration.over(self.mesh, order=2)
+    def stiffness(self) -> sparse.bsr_array:
+        """scikit-fem's element and quadrature in a compiled loop: many times faster than assembling a vector form."""
+        from . import kernels
+        from .two_level import CORES, THREADS
 
-    def stiffness(self) -> sparse.csr_array:
-        """Batched products of the scalar gradients: many times faster than assembling a vector form."""
-        gradients = np.ascontiguousarray(np.moveaxis(self._integration.gradients, 3, 0))
-        weighted = gradients * self._integration.volumes[:, :, None]
-        lame, shear = self.material.lame, self.material.shear_modulus
-
-        def block(i: int, j: int) -> Array:
-            if i == j:
-                left = [(lame + 2 * shear if k == i else shear) * weighted[k] for k in range(3)]
-                right = list(gradients)
-            else:
-                left, right = [lame * weighted[i], shear * weighted[j]], [gradients[j], gradients[i]]
-            return np.concatenate(left, axis=1).transpose(0, 2, 1) @ np.concatenate(right, axis=1)
-
-        return assemble(block, self.mesh.cells, len(self.mesh.points))
+        pattern, (reference, weights) = neighbours(self.mesh), quadrature(3, 2)
+        arrays = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32), np.zeros((pattern.nnz, 3, 3))
+        add = partial(kernels.add_stiffness, *arrays, *self._arrays(reference), weights)
+        add = partial(add, float(self.material.lame), float(self.material.shear_modulus))
+        cuts = np.linspace(0, len(self.mesh.points), CORES + 1).astype(int)
+        list(THREADS.map(add, cuts[:-1], cuts[1:]))
+        return sparse.bsr_array(arrays[::-1], shape=(self.unknowns,) * 2)
 
     def mass(self) -> sparse.csr_array:
         """For a unit of density."""
-        integration = Integration.over(self.mesh, order=5)
-        return integration.mass(integration.volumes, np.eye(3))
+        reference, weights = quadrature(3, 5)
+        return mass_matrix(self.mesh, shapes(reference)[0], self._jacobians(reference) * weights, np.eye(3))
+
+    def volumes(self) -> Array:
+        """Of each cell."""
+        reference, weights = quadrature(3, 3)
+        return self._jacobians(reference) @ weights
 
     def zeros(self) -> Indices:
         return np.empty(0, dtype=np.intp)
@@ -54,8 +52,8 @@ class Solid:
     def rigid_modes(self) -> Array:
         return rigid_motions(self.mesh.points).reshape(-1, 6)
 
-    def coarse_space(self) -> sparse.csr_array:
-        return sparse.csr_array(sparse.kron(linear_part(self.mesh), sparse.eye_array(3), format="csr"))
+    def coarse_space(self) -> Indices:
+        return corner_pairs(self.mesh)
 
     def surface(self, where: FacetPoints) -> Surface:
         values, slopes = shapes(where.reference)
@@ -79,9 +77,27 @@ class Solid:
 
     def nodal_stress(self, solution: Array) -> Array:
         """(nodes, cases, 6), averaged between cells: for fields and pictures, too noisy for peaks."""
-        integration, cases = self._integration, []
-        for displacement in solution.T:
-            gradient = displacement.reshape(-1, 3)[self.mesh.cells].transpose(0, 2, 1)[:, None] @ integration.gradients
-            strain = (gradient[..., ROWS, COLUMNS] + gradient[..., COLUMNS, ROWS]) * [0.5, 0.5, 0.5, 1, 1, 1]
-            cases.append(integration.to_nodes(strain) @ self.material.matrix)
-        return np.stack(cases, axis=1)
+        return np.stack([self._strain(case)[1] @ self.material.matrix for case in solution.T], axis=1)
+
+    def roughness(self, displacement: Array) -> Array:
+        """In each cell, the energy density of the strain's jumps between cells, after Zienkiewicz and Zhu."""
+        own, mean = self._strain(displacement)
+        own -= mean[self.mesh.cells]
+        return np.einsum("cnk,cnk->c", own @ self.material.matrix, own) / own.shape[1]
+
+    def _strain(self, displacement: Array) -> tuple[Array, Array]:
+        from . import kernels
+
+        reference = quadrature(3, 2)[0]
+        sampled = kernels.sampled_strain(*self._arrays(reference), np.ascontiguousarray(displacement).reshape(-1, 3))
+        return at_nodes(self.mesh, reference, sampled)
+
+    def _jacobians(self, reference: Array) -> Array:
+        from . import kernels
+
+        return kernels.jacobians(*self._arrays(reference))
+
+    def _arrays(self, reference: Array) -> tuple[Array, Indices, Array]:
+        """Points, cells and the shape functions' slopes, laid out as the compiled loops take them."""
+        mesh, packed = self.mesh, np.ascontiguousarray
+        return packed(mesh.points), packed(mesh.cells), packed(shapes(reference)[1])

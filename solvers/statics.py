@@ -4,18 +4,17 @@ Six unknowns are pinned to take out rigid motion, and only balanced loads are ap
 that is checked. Reactions that equilibrium leaves open cost one more load case each, on the same factorisation.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, sparse
+from scipy import linalg
 
-from ..mesh.types import Array
+from ..mesh.types import Array, Indices
 from ..model.errors import ComputationError
 from .body import Body
-from .linear import Solve, factorised
+from .direct import Matrix
+from .linear import Solver
 from .seats import Seats
 
 _GREATEST_IMBALANCE = 1e-4
@@ -74,16 +73,16 @@ def _solve_balanced(body: Body, rigid: Array, forces: Array, sizes: Array) -> tu
 
 
 def solve_held(
-    stiffness: sparse.csr_array, moving: NDArray[np.bool_], forces: Array, coarse_space: sparse.csr_array | None = None
+    stiffness: Matrix, moving: NDArray[np.bool_], forces: Array, coarse_space: Indices | None = None
 ) -> tuple[Array, float]:
     """The (unknowns, cases) solution and its imbalance, for a body whose unknowns are zero unless they are `moving`."""
-    with floating(stiffness, np.zeros((len(moving), 0)), moving, coarse_space) as solve:
-        solution = solve(forces) * moving[:, None]
+    with Solver(stiffness, moving, coarse_space) as solve:
+        solution = solve(forces)
     return solution, unbalanced(stiffness, moving, solution, forces)
 
 
 def unbalanced(
-    stiffness: sparse.csr_array, moving: NDArray[np.bool_], solution: Array, forces: Array, sizes: Array | None = None
+    stiffness: Matrix, moving: NDArray[np.bool_], solution: Array, forces: Array, sizes: Array | None = None
 ) -> float:
     """The largest force that a solution leaves over, as a share of its case's load. Too much is an error."""
     scale = np.abs(forces).sum(axis=0) if sizes is None else sizes
@@ -93,21 +92,11 @@ def unbalanced(
     return share
 
 
-@contextmanager
-def floating(
-    stiffness: sparse.csr_array, rigid: Array, moving: NDArray[np.bool_], coarse_space: sparse.csr_array | None = None
-) -> Iterator[Solve]:
+def floating(stiffness: Matrix, rigid: Array, moving: NDArray[np.bool_], coarse_space: Indices | None = None) -> Solver:
     """Solves a free body with one unknown pinned for each rigid mode, and those that are not `moving` at zero."""
     # Pivoting picks the unknowns that hold the rigid motions most firmly.
     free = moving.copy()
     if rigid.shape[1]:
         pivots = linalg.qr(linalg.orth(rigid[moving]).T, mode="r", pivoting=True)[-1]
         free[np.flatnonzero(moving)[pivots[: rigid.shape[1]]]] = False
-    rows = np.repeat(np.arange(len(free), dtype=np.int32), np.diff(stiffness.indptr))
-    kept = (free[rows] & free[stiffness.indices]) | (rows == stiffness.indices)
-    pinned = sparse.csr_array(
-        (stiffness.data * kept, stiffness.indices.copy(), stiffness.indptr.copy()), shape=stiffness.shape
-    )
-    pinned.eliminate_zeros()
-    with factorised(pinned, coarse_space) as solve:
-        yield lambda forces: solve(forces * free[:, None])
+    return Solver(stiffness, free, coarse_space)

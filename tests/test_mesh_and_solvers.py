@@ -12,7 +12,7 @@ from mechproof.mesh.types import Sizing
 from mechproof.solvers.elasticity import Elastic
 from mechproof.solvers.elements import Integration, quadrature, shapes
 from mechproof.solvers.harmonic import Revolved
-from mechproof.solvers.linear import factorised
+from mechproof.solvers.linear import Solver
 from mechproof.solvers.solid import Solid
 from mechproof.solvers.surface import gauss_points
 
@@ -93,11 +93,15 @@ def test_batched_stiffness_equals_the_stock_form_of_scikit_fem():
 
 
 @pytest.mark.parametrize("without_mkl", ["", "1"])
-def test_each_linear_solver_finds_a_known_solution(monkeypatch, without_mkl):
+@pytest.mark.parametrize("directly", [False, True])
+def test_each_linear_solver_finds_a_known_solution(monkeypatch, without_mkl, directly):
     monkeypatch.setenv("MECHPROOF_NO_MKL", without_mkl)
     body = Solid(mesh_of(shaft([(40, 20)]), 2.5), STEEL)
     assert body.unknowns > 10_000
     matrix = sparse.csr_array(body.stiffness() + 100 * sparse.eye_array(body.unknowns))
     known = np.random.default_rng(0).normal(size=(body.unknowns, 3)) * [1, 1e-6, 0]
-    with factorised(matrix, body.coarse_space()) as solve:
+    with Solver(matrix, np.ones(body.unknowns, dtype=bool), body.coarse_space()) as solve:
+        if directly:
+            solve.factorise()
+        assert solve.is_exact == directly
         assert np.all(np.abs(solve(matrix @ known) - known) <= [1e-4, 1e-10, 0])
