@@ -1,20 +1,23 @@
 """What a part's check is given, and what it hands back."""
 
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..geometry.cad import Cad
+from ..model import working
 from ..model.errors import ComputationError
 from ..model.results import Convergence, Study
-from ..model.settings import Settings
-from .worker import Worker
+from ..model.settings import CORES, Settings
+from .worker import Pool
 
 Progress = Callable[[str], None]
 
-MODELLER = Worker("geometry.exchange", "mesh.generate")
-PAINTER = Worker("postproc.pictures")
+MODELLER = Pool(CORES, "geometry.exchange", "mesh.generate")
+PAINTER = Pool(1, "postproc.pictures")
 
 ABOVE_YIELD = "The FE stress lies above yield, where the metal flows and this elastic value is not reached."
 BELOW_ONE = "By FE the factor is below 1."
@@ -45,6 +48,19 @@ class Formula:
     """It is known to err on the unsafe side here, so without FE it can fail a requirement but not pass one."""
     instead: str = ""
     """Set if no requirement may rest on this quantity: what to require instead."""
+
+    must: str | None = None
+    """A requirement that holds unless the case states its own."""
+    partial: bool = False
+    """It covers only some of what FE does, so the two are not compared."""
+    equation: str | None = None
+    numbers: dict[str, float] | None = None
+
+    def showing(self, equation: str, **numbers: float) -> "Formula":
+        """With the equation that gives it, and those of these numbers that stand in it, in N, mm, MPa, s and rad."""
+        return replace(
+            self, equation=equation, numbers={name: float(numbers[name]) for name in working.symbols(equation)}
+        )
 
     def doubted(self, *warnings: str) -> "Formula":
         """Marked as optimistic for these reasons, if there are any."""
@@ -78,6 +94,10 @@ class Measured:
     notes: tuple[str, ...] = ()
     pessimistic: bool = False
     """The model itself may make it worse than it is, so it can pass a requirement but not fail one."""
+    optimistic: bool = False
+    """It may be worse than was found, so it can fail a requirement but not pass one."""
+    repeats: bool = False
+    """It only repeats another quantity here, so the main table leaves it out."""
 
     def times(self, factor: float) -> "Measured":
         """The value and its bar, scaled."""
@@ -103,7 +123,7 @@ class Calculation:
     inputs: tuple[str, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
-    draw: Callable[["Job"], None]
+    draw: Callable[["Job"], None] = lambda _: None
     remarks: tuple[str, ...] = ()
 
 
@@ -117,6 +137,12 @@ class Job:
     progress: Progress
     watched: frozenset[str] = frozenset()
     """The quantities that the case claims or requires."""
+    stopped: threading.Event = field(default_factory=threading.Event)
+    others: Mapping[str, Mapping[str, Measured]] = field(default_factory=dict)
+    """What FE found for the parts that this one reads."""
+    doing: str = "starting"
+    mishaps: list[str] = field(default_factory=list)
+    """What went wrong that might not another time."""
     measured: dict[str, Measured] = field(default_factory=dict)
     studies: list[Study] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -138,6 +164,9 @@ class Job:
     @contextmanager
     def step(self, doing: str) -> Iterator[None]:
         """Shows what is being done, and names it in any failure."""
+        if self.stopped.is_set():
+            raise KeyboardInterrupt
+        self.doing = doing
         self.progress(f"{self.name}: {doing}")
         try:
             yield
@@ -150,22 +179,26 @@ class Job:
         """A new file in the part's folder, named after `stem` as far as is safe."""
         return unused_path(self.folder, stem, suffix)
 
-    def figure(self, stem: str, caption: str) -> Path:
-        """Where to write a PNG that the report is to show."""
-        path = self.file(stem, ".png")
+    def write_step(self, cad: Cad) -> None:
+        MODELLER.call("geometry.exchange:write_step", cad, self.file(self.name, ".step"))
+
+    def figure(self, stem: str, caption: str, suffix: str = ".png") -> Path:
+        """Where to write a picture that the report is to show."""
+        path = self.file(stem, suffix)
         self.captions[path] = caption
         return path
 
-    def paint(self, function: str, stem: str, caption: str, *arguments: Any) -> None:
+    def paint(self, function: str, stem: str, caption: str, *arguments: Any, suffix: str = ".png") -> None:
         """Has a picture drawn. No number depends on it, so a failure is only a warning."""
         if not self.settings.pictures:
             return
-        path = self.figure(stem, caption)
+        path = self.figure(stem, caption, suffix)
         try:
             with self.step(f"drawing {path.name}"):
                 PAINTER.call(f"postproc.pictures:{function}", path, *arguments)
         except ComputationError as error:
             path.unlink(missing_ok=True)
+            self.mishaps.append(str(error))
             self.warnings.append(
                 f"No picture: {error}. Without a display it needs OSMesa: sudo apt-get install libosmesa6"
             )

@@ -11,7 +11,9 @@ from ..model.errors import ComputationError
 from ..model.results import Convergence, MeshLevel, Study, Trace
 from ..model.settings import Settings
 from ..postproc.convergence import LEAST_LEVELS, Bar, diverges, error_bar
+from ..solvers.deck import Deck
 from ..solvers.linear import expected_memory
+from . import parallel
 from .job import MODELLER, Job, Measured
 
 RESOLUTION = 3e-4
@@ -19,6 +21,10 @@ RESOLUTION = 3e-4
 
 ROUGHNESS_3D = 1e-3
 """The two fits of a recovery share their samples, so neither shows this much of the roughness of tetrahedra."""
+
+
+_WORKERS = 2e9
+"""Bytes that the mesher and the painter hold beside the solves."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ class Solved:
 
     readings: Mapping[str, Reading]
     imbalance: float
+    size: float | None = None
+    """Its element size, where that was not known beforehand."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,8 @@ class Model:
     most_levels: int = 8
     order: float = 2.0
     """The rate of convergence that its readings can be relied on for."""
+    deck: Callable[[Mesh], Deck] | None = None
+    """The problem on one mesh, for export."""
 
 
 def refine(model: Model, job: Job) -> dict[str, Measured]:
@@ -86,16 +96,20 @@ def refine(model: Model, job: Job) -> dict[str, Measured]:
             if levels and unknowns == levels[-1].unknowns:
                 continue
             _check_budget(unknowns, model, settings if levels else Settings(max_memory_gb=settings.max_memory_gb))
-            with job.step(f"{model.name}, mesh {level + 1}: solving {unknowns:,} unknowns"):
+            room = parallel.memory(
+                expected_memory(unknowns, meshes[0].dimension), 1e9 * settings.max_memory_gb - _WORKERS
+            )
+            with room, job.step(f"{model.name}, mesh {level + 1}: solving {unknowns:,} unknowns"):
                 solved = model.solve(*meshes)
         except ComputationError as error:
             if not levels:
                 raise
             stopped = str(error)
+            job.mishaps += [stopped] * ("over the budget" not in stopped)
             break
         levels.append(
             MeshLevel(
-                size=float(size),
+                size=float(solved.size or size),
                 unknowns=unknowns,
                 elements=sum(len(mesh.cells) for mesh in meshes),
                 quality=min(mesh.quality for mesh in meshes),
@@ -133,6 +147,19 @@ def refine(model: Model, job: Job) -> dict[str, Measured]:
         )
     job.studies.append(Study(name=model.name, levels=tuple(levels), traces=traces, stopped=stopped))
     return measured
+
+
+def deck_at(model: Model, level: int, job: Job) -> Deck:
+    """The problem on one mesh of a model's study. Each mesh before it is solved, as it may set the sizes of the next."""
+    assert model.deck
+    for step in range(level + 1):
+        with job.step(f"{job.name}, {model.name}, mesh {step + 1}"):
+            mesh = mesh_of(model.bodies[0], model.sizing(step)[1])  # pyright: ignore[reportArgumentType]
+            _check_budget(mesh.points.size, model, job.settings)
+            if step == level:
+                return model.deck(mesh)
+            model.solve(mesh)
+    raise ValueError("the first mesh is level 0")
 
 
 def mesh_of(body: Cad, sizing: Sizing) -> Mesh:

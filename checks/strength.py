@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..formulas import endurance, notch
-from ..formulas.mean_stress import NAMES, Criterion
+from ..formulas.mean_stress import EQUATIONS, NAMES, Criterion
 from ..model.fatigue import Fatigue
 from ..model.materials import Material
 from ..model.shaft import Feature, Notch, Shaft
+from .job import Formula
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ class Strength:
     def method(self) -> str:
         life = f"{self.fatigue.cycles:.4g} cycles" if self.fatigue.cycles else "infinite life"
         return f"{NAMES[self.fatigue.criterion]} on von Mises stresses, for {life}"
+
+    def shown(self, factor: Formula, alternating: float, mean: float, allowed: float) -> Formula:
+        """A fatigue factor with its criterion's equation."""
+        numbers = {"sigma_a": alternating, "sigma_m": mean, "S_e": allowed, "S_u": self.material.ultimate_strength}
+        return factor.showing(EQUATIONS[self.fatigue.criterion], S_y=self.criterion.yield_strength, **numbers)
 
     @property
     def axial_factor(self) -> float:

@@ -47,7 +47,7 @@ def judge(
     """Sets formula, FE, claims and requirements side by side."""
     quantities = {}
     for name, formula in formulas.items():
-        fe, claim, limit = measured.get(name), part.claims.get(name), part.require.get(name)
+        fe, claim, limit = measured.get(name), part.claims.get(name), part.require.get(name, formula.must)
         claimed = claim and read_statement(claim.value, formula.unit)
         notes = [*formula.notes, *(fe.notes if fe else ()), *([claim.note] if claim and claim.note else ())]
         claim_status: ClaimStatus | None = None
@@ -73,8 +73,10 @@ def judge(
             claim_status=claim_status,
             requirement=limit,
             requirement_status=requirement_status,
-            intermediate=formula.intermediate,
-            warnings=tuple(dict.fromkeys([*formula.warnings, *(fe.warnings if fe else ())])),
+            equation=formula.equation,
+            numbers=formula.numbers,
+            intermediate=formula.intermediate or bool(fe and fe.repeats),
+            warnings=tuple(dict.fromkeys([*formula.warnings, *(fe.warnings if fe and not fe.repeats else ())])),
             notes=tuple(dict.fromkeys(notes)),
         )
     return quantities
@@ -82,7 +84,7 @@ def judge(
 
 def agreement(formula: Formula, fe: Measured, limit: float) -> Agreement | None:
     """Whether the formula lies within the limit of every value in the FE bar, or beyond it of all of them."""
-    if formula.value is None or fe.value is None or fe.error is None:
+    if formula.value is None or formula.partial or fe.value is None or fe.error is None:
         return None
     if not fe.sound:
         return "inconclusive"
@@ -107,7 +109,7 @@ def _ends(fe: Measured | None) -> list[float]:
 
 def _claim_status(claim: Statement, formula: Formula, fe: Measured | None) -> ClaimStatus:
     """A claim is the user's working of the formula. Only where there is no formula is it set against FE."""
-    if formula.value is not None:
+    if formula.value is not None and not (formula.partial and fe):
         return "reproduced" if claim.holds(formula.value) else "differs"
     if not formula.span and (fe is None or not (fe.sound or fe.convergence == "singular")):
         return "reference_only"
@@ -126,6 +128,6 @@ def _requirement_status(
     if fe is None:
         return "undecided" if fe_is_missing or formula.optimistic or not known else "pass"
     held = [limit.holds(end) for end in _ends(fe)]
-    if not fe.sound or (not all(held) and (any(held) or fe.pessimistic)):
+    if not fe.sound or (fe.optimistic if all(held) else any(held) or fe.pessimistic):
         return "undecided"
     return "pass" if all(held) else "fail"

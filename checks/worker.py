@@ -13,10 +13,12 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from ..model.errors import ComputationError
+from ..model.settings import QUIET_THREADS
 
 TIME_LIMIT = 300.0
 """Seconds for one call."""
@@ -44,7 +46,9 @@ class Worker:
                 self.stop()
                 command = [sys.executable, "-P", "-m", __name__, *self._preload]
                 pipe = subprocess.PIPE
-                self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+                self._process = subprocess.Popen(
+                    command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=QUIET_THREADS | os.environ
+                )
             return self._process
 
     def stop(self) -> None:
@@ -53,6 +57,11 @@ class Worker:
             process.kill()
             with suppress(OSError, ValueError):
                 process.communicate()
+
+    def kill(self) -> None:
+        """From any thread: a call under way then fails."""
+        if process := self._process:
+            process.kill()
 
     def call(self, function: str, *arguments: Any, limit: float = TIME_LIMIT) -> Any:
         """Calls "folder.module:function", and turns any failure into a ComputationError."""
@@ -77,6 +86,43 @@ class Worker:
             if not succeeded:
                 raise ComputationError(value)
             return value
+
+
+class Pool:
+    """Workers for several threads. Only as many start as are ever needed at once."""
+
+    def __init__(self, size: int, *preload: str) -> None:
+        self._workers = [Worker(*preload) for _ in range(size)]
+        self._idle: queue.PriorityQueue[int] = queue.PriorityQueue()
+        for index in range(size):
+            self._idle.put(index)
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[Worker]:
+        index = self._idle.get()
+        try:
+            yield self._workers[index]
+        finally:
+            self._idle.put(index)
+
+    def start(self) -> subprocess.Popen[bytes] | None:
+        """Lets an idle worker load its libraries."""
+        if self._idle.empty():
+            return None
+        with self._borrowed() as worker:
+            return worker.start()
+
+    def call(self, function: str, *arguments: Any, limit: float = TIME_LIMIT) -> Any:
+        with self._borrowed() as worker:
+            return worker.call(function, *arguments, limit=limit)
+
+    def kill(self) -> None:
+        for worker in self._workers:
+            worker.kill()
+
+    def stop(self) -> None:
+        for worker in self._workers:
+            worker.stop()
 
 
 def _exchange(process: subprocess.Popen[bytes], request: Any, replies: queue.Queue[tuple[bool, Any] | None]) -> None:

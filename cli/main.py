@@ -4,20 +4,18 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from ..model import units
 from ..model.errors import ComputationError, InputError, Problem, suggestion
 from ..model.results import Result
-from ..model.settings import Settings
-from . import tables
+from ..model.settings import QUIET_THREADS, Settings
+from . import tables, tools
+from .options import Case, FormulasOnly, Fresh, Memory, Out, Part, Tolerance, Unknowns, progress_display, share
 
 app = typer.Typer(
     help="Checks machine-design formulas against finite elements that know their own error.\n\n"
@@ -26,13 +24,6 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-
-Case = Annotated[str, typer.Argument(help="A case file, or the name of a bundled example.", show_default=False)]
-Out = Annotated[Path | None, typer.Option(help="The folder for the results.", show_default="named after the case")]
-Part = Annotated[str | None, typer.Option(help="Only this part.", show_default=False)]
-Tolerance = Annotated[str, typer.Option(help="The wanted half-width of each FE error bar.")]
-Unknowns = Annotated[int, typer.Option(help="The largest model that refinement may solve.")]
-Memory = Annotated[float, typer.Option(help="The most memory, in GB, that one solve may need.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -59,28 +50,34 @@ def verify(
     agreement: Annotated[str, typer.Option(help="How far a formula may lie from FE and still agree.")] = "5%",
     max_unknowns: Unknowns = Settings.max_unknowns,
     max_memory: Memory = Settings.max_memory_gb,
-    formulas_only: Annotated[bool, typer.Option("--formulas-only", help="Skip CAD and FE.")] = False,
+    formulas_only: FormulasOnly = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Also fail on a claim that differs or an unconservative formula.")
     ] = False,
     pictures: Annotated[bool, typer.Option(help="Draw the diagrams, plots and stress pictures.")] = True,
+    fresh: Fresh = False,
+    units: Annotated[
+        str, typer.Option(help='Of the tables and the report: "si", or "us" for inches, lbf and psi.')
+    ] = "si",
 ) -> None:
     """Check a case by formula and by FE, and write the results and a report."""
     from ..checks import run
 
-    with _progress() as progress:
+    with progress_display() as progress:
         result = run.verify(
             case,
             out=out,
             part=part,
-            tolerance=_share("--tolerance", tolerance),
-            agreement=_share("--agreement", agreement),
+            tolerance=share("--tolerance", tolerance),
+            agreement=share("--agreement", agreement),
             max_unknowns=max_unknowns,
             max_memory_gb=max_memory,
             formulas_only=formulas_only,
             strict=strict,
             pictures=pictures,
+            units=units.casefold(),
             progress=progress,
+            fresh=fresh,
         )
     _finish(result, tables.print_result)
 
@@ -94,20 +91,22 @@ def converge(
     levels: Annotated[int, typer.Option(help="The fewest meshes in each study.")] = Settings.min_levels,
     max_unknowns: Unknowns = Settings.max_unknowns,
     max_memory: Memory = Settings.max_memory_gb,
+    fresh: Fresh = False,
 ) -> None:
     """Show the mesh study behind each FE value, as tables and plots."""
     from ..checks import run
 
-    with _progress() as progress:
+    with progress_display() as progress:
         result = run.converge(
             case,
             out=out,
             part=part,
-            tolerance=_share("--tolerance", tolerance),
+            tolerance=share("--tolerance", tolerance),
             levels=levels,
             max_unknowns=max_unknowns,
             max_memory_gb=max_memory,
             progress=progress,
+            fresh=fresh,
         )
     _finish(result, tables.print_studies)
 
@@ -125,7 +124,7 @@ def examples(
     bundled = reader.examples()
     if name is None:
         for known in bundled:
-            typer.echo(f"{known:<16} {reader.load_case(bundled[known]).title}")
+            typer.echo(f"{known:<20} {reader.load_case(bundled[known]).title}")
         return
     if name not in bundled:
         raise InputError(name, [Problem("", f"there is no such example. {suggestion(name, bundled)}")])
@@ -139,11 +138,16 @@ def examples(
     typer.echo(f"Wrote {target}. Edit it, then run: mechproof verify {target}")
 
 
+for command in (tools.view, tools.export, tools.sweep, tools.spectrum, tools.schema):
+    app.command()(command)
+
+
 def main() -> None:
     """Runs a command, and turns every failure into a message and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    os.environ.update(QUIET_THREADS | os.environ)
     # Being told to stop then clears up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -164,27 +168,3 @@ def _finish(result: Result, show: Callable[[Console, Result], None]) -> None:
         if part.error:
             typer.echo(part.error, err=True)
     raise typer.Exit(result.exit_status)
-
-
-def _share(option: str, typed: str) -> float:
-    """Reads "1%" or "0.01". A bare number over 0.1 could be meant either way."""
-    try:
-        share = units.read_number(typed).value
-        if share > 0.1 and "%" not in typed:
-            raise ValueError(f'"{typed}" could be a share or a percentage. Write it with a percent sign.')
-    except ValueError as error:
-        raise InputError(option, [Problem("", str(error))]) from None
-    return share
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal; in a log, a line for each solve."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield lambda step: typer.echo(step, err=True) if "unknowns" in step else None
-        return
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True) as display:
-        task = display.add_task("reading the case")
-        yield lambda step: display.update(task, description=step)

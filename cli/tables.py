@@ -2,21 +2,28 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
-from ..model.results import Result
-from ..postproc import wording
-from ..postproc.wording import Cell
+from ..model import customary, wording
+from ..model.results import Quantity, Result
+from ..model.wording import Cell
 
+if TYPE_CHECKING:
+    from ..checks.spectrum import SpectrumResult
+    from ..checks.sweep import SweepResult
+
+_MOST_ROWS, _MOST_COLUMNS = 40, 3
 _STYLES = {"good": "green", "bad": "bold red", "doubt": "yellow", "": ""}
 
 
 def print_result(console: Console, result: Result) -> None:
     """Each part's quantities and what needs attention, then the verdict."""
+    result = customary.shown(result)
     console.print(_text(Cell(result.title)), style="bold")
     for name, part in result.parts.items():
         rows = [wording.row(key, q) for key, q in part.quantities.items() if wording.is_prominent(q)]
@@ -51,10 +58,70 @@ def print_studies(console: Console, result: Result) -> None:
     console.print(_text(wording.verdict(result)), soft_wrap=True)
 
 
+def print_spectrum(console: Console, result: "SpectrumResult") -> None:
+    figure = wording.figure
+    lines = [
+        f"Channel {result.channel}: {result.samples:,} samples at {result.rate:.6g} Hz, resolved to {result.resolution:.3g} Hz.",
+        f"RMS {figure(result.rms)}, crest factor {result.crest_factor:.3g}, kurtosis {result.kurtosis:.3g}.",
+    ]
+    for line in lines + ([f"Speed from the record: {result.speed_rpm:.1f} rpm."] if result.speed_rpm else []):
+        console.print(_text(Cell(line)), soft_wrap=True)
+    band = "Envelope of {:.5g} to {:.5g} Hz".format(*result.envelope_band)
+    for title, peaks in (("Spectrum", result.peaks), (band, result.envelope_peaks)):
+        rows = [[Cell(text) for text in (figure(p.frequency, 5), figure(p.amplitude), p.kind, p.label)] for p in peaks]
+        _print_table(
+            console, title if rows else f"{title}: no peak stands out", ("Hz", "amplitude", "kind", "line"), rows
+        )
+    rows = [
+        [figure(g.frequency, 5), figure(g.baseline), figure(g.amplitude), f"{g.ratio:.3g}", g.label]
+        for g in result.grown
+    ]
+    if rows:
+        _print_table(
+            console,
+            "Grown since the baseline",
+            ("Hz", "was", "is", "times", "line"),
+            [list(map(Cell, row)) for row in rows],
+        )
+    console.print()
+    for cell in (*map(Cell, result.findings), *(Cell(f"! {warning}", "doubt") for warning in result.warnings)):
+        console.print(_text(cell), soft_wrap=True)
+    console.print(Text(f"Plot: {Path(result.folder, 'spectrum.png')}"), soft_wrap=True)
+
+
+def print_sweep(console: Console, result: "SweepResult") -> None:
+    """The first designs and quantities, and the errors. The CSV file has them all."""
+    from ..postproc.sweeps import STATUS
+
+    keys, names = (
+        list(dict.fromkeys(key for row in result.rows for key in row["values"])),
+        result.plotted[:_MOST_COLUMNS],
+    )
+    rows = []
+    for row in result.rows[:_MOST_ROWS]:
+        found = (wording.row("", Quantity(**row["quantities"].get(name, {"unit": ""})))[3:5] for name in names)
+        status = Cell(STATUS[row["status"]], "bad" if row["status"] else "")
+        rows.append(
+            [*(Cell(str(row["values"].get(key, ""))) for key in keys), *(cell for own in found for cell in own), status]
+        )
+    _print_table(console, "", [*keys, *(heading for name in names for heading in (name, "FE")), "status"], rows)
+    errors = [f"Design {number}: {row['error']}" for number, row in enumerate(result.rows, start=1) if row["error"]]
+    for error in errors[:10]:
+        console.print(_text(Cell(error, "bad")), soft_wrap=True)
+    summary = f"{len(result.rows)} designs, {result.resumed} of them from before, and {len(errors)} with an error."
+    console.print(Text(f"{summary} Table and plots: {Path(result.folder, 'sweep.csv')}"), soft_wrap=True)
+
+
 def _print_table(console: Console, title: str, headings: Sequence[str], rows: list[list[Cell]]) -> None:
     """Leaves out empty columns. No figure is ever cut short: in a narrow terminal the lines run over."""
     used = [index for index in range(len(headings)) if any(row[index].text for row in rows)]
-    table = Table(*(headings[index] for index in used), box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    table = Table(
+        *(Column(_text(Cell(headings[index]))) for index in used),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        padding=0,
+    )
     for row in rows:
         table.add_row(*(_text(row[index]) for index in used))
     table.padding = (0, 1, 0, 0)
@@ -62,7 +129,8 @@ def _print_table(console: Console, title: str, headings: Sequence[str], rows: li
     console.print()
     if title:
         console.print(_text(Cell(title)), style="bold")
-    console.print(table, crop=False)
+    if used:
+        console.print(table, crop=False)
 
 
 def _text(cell: Cell) -> Text:

@@ -26,13 +26,15 @@ class Beam:
     sections: Sequence[RoundSection]
     youngs_modulus: float
     poisson: float
+    shears: bool = True
+    """False makes it Euler and Bernoulli's beam."""
 
     def compliances(self, x: Array) -> Array:
         """(n, 6) strain per unit of each section force."""
         young, shear = self.youngs_modulus, self.youngs_modulus / (2 * (1 + self.poisson))
         rows = []
         for section in self.sections:
-            sliding = shear * section.area * section.shear_coefficient(self.poisson)
+            sliding = shear * section.area * (section.shear_coefficient(self.poisson) if self.shears else np.inf)
             bending = young * section.inertia
             rows.append([young * section.area, sliding, sliding, 2 * shear * section.inertia, bending, bending])
         return 1 / np.array(rows)[np.searchsorted(self.stations[1:-1], x)]

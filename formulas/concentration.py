@@ -1,7 +1,7 @@
 """Stress-concentration factors of solid round shafts, on the nominal stress at the smaller diameter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -20,6 +20,8 @@ class Kt:
     outside: tuple[str, ...]
     least_radius: float
     """The sharpest fillet that the source covers."""
+    equation: str = ""
+    numbers: dict[str, float] = field(default_factory=dict, compare=False)
 
 
 def shoulder_kt(load: LoadKind, small: float, large: float, radius: float, source: str = "norton") -> Kt:
@@ -32,12 +34,21 @@ def shoulder_kt(load: LoadKind, small: float, large: float, radius: float, sourc
         value = 0.632 + 0.377 * step**-4.4 + math.sqrt(max(shape, 0) / sharpness)
         outside = _outside("D/d", step, 1.01, 6) + _outside("r/d", sharpness, 0.002, 0.3)
         return Kt(
-            max(value, 1.0), "Tipton, Sorem and Rolovic (1996), shoulder fillet in bending", outside, 0.002 * small
+            max(value, 1.0),
+            "Tipton, Sorem and Rolovic (1996), shoulder fillet in bending",
+            outside,
+            0.002 * small,
+            "K_t = 0.632 + 0.377 * (D / d) ** -4.4 + sqrt(g * d / r)",
+            {"D": large, "d": small, "r": radius, "g": max(shape, 0)},
         )
     steps, factors, exponents = np.array(POWER_LAWS[load]).T
     value = float(np.interp(step, steps, factors * sharpness**exponents))
     outside = _outside("D/d", step, steps[0], steps[-1]) + _outside("r/d", sharpness, 0.02, 0.3)
-    return Kt(max(value, 1.0), f"Norton, shoulder fillet in {load}", outside, 0.02 * small)
+    # Between two rows of the table, the exponent shown is the one that joins their values.
+    factor = float(np.interp(step, steps, factors))
+    exponent = math.log(value / factor) / math.log(sharpness) if sharpness != 1 else 0.0
+    shown = "K_t = A * (r / d) ** b", {"A": factor, "r": radius, "d": small, "b": exponent}
+    return Kt(max(value, 1.0), f"Norton, shoulder fillet in {load}", outside, 0.02 * small, *shown)
 
 
 def groove_kt(load: LoadKind, small: float, large: float, radius: float, source: str = "pilkey") -> Kt:
@@ -70,6 +81,11 @@ def keyseat_kt(load: Literal["bending", "torsion"], diameter: float, radius: flo
         f"Peterson, floor fillet at a keyseat's {place} in {load}",
         _outside("r/d", sharpness, 0.005, greatest),
         0.005 * diameter,
+        *(
+            ("K_t = 1.953 + 0.1434 * x - 0.0021 * x**2", {"x": inverse})
+            if load == "torsion"
+            else ("K_t = max(1.426 + 0.1643 * x - 0.0019 * x**2, 1.6)", {"x": inverse})
+        ),
     )
 
 
@@ -81,13 +97,16 @@ def _cubic(feature: str, source: str, load: LoadKind, small: float, large: float
     ratio = min(max(height / radius, least), greatest)
     terms = next(terms for _, upper, terms in pieces if ratio <= upper)
     depth = 2 * height / large
-    value = sum((a + b * math.sqrt(ratio) + c * ratio) * depth**power for power, (a, b, c) in enumerate(terms))
+    cubic = [a + b * math.sqrt(ratio) + c * ratio for a, b, c in terms]
+    value = sum(term * depth**power for power, term in enumerate(cubic))
     name = "shoulder fillet" if feature == "shoulder" else "U-groove"
     return Kt(
         max(value, 1.0),
         f"{source.title()}, {name} in {load}",
         _outside("h/r", height / radius, least, greatest),
         height / greatest,
+        "K_t = C_1 + C_2 * y + C_3 * y**2 + C_4 * y**3",
+        {"y": depth} | {f"C_{index}": term for index, term in enumerate(cubic, start=1)},
     )
 
 

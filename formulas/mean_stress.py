@@ -8,6 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 NAMES = {"goodman": "Goodman", "gerber": "Gerber", "soderberg": "Soderberg", "asme_elliptic": "ASME elliptic"}
 
+EQUATIONS = {
+    "goodman": "n = 1 / (sigma_a / S_e + sigma_m / S_u)",
+    "gerber": "n = 1 / (sigma_a / (2 * S_e) + sqrt((sigma_a / (2 * S_e)) ** 2 + (sigma_m / S_u) ** 2))",
+    "soderberg": "n = 1 / (sigma_a / S_e + sigma_m / S_y)",
+    "asme_elliptic": "n = 1 / sqrt((sigma_a / S_e) ** 2 + (sigma_m / S_y) ** 2)",
+}
+
 
 @dataclass(frozen=True)
 class Criterion:

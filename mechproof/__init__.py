@@ -9,6 +9,12 @@ from typing import Any
 _HOMES = {
     "verify": "checks.run",
     "converge": "checks.run",
+    "export": "checks.export",
+    "sweep": "checks.sweep",
+    "spectrum": "checks.spectrum",
+    "view": "checks.view",
+    "load_result": "model.results",
+    "case_schema": "model.json_schema",
     "load_case": "model.reader",
     "examples": "model.reader",
     "Result": "model.results",

@@ -136,6 +136,13 @@ def _set_sizes(sizing: Sizing) -> None:
         if slab.size < sizing.largest:
             blend = (sizing.largest - slab.size) / sizing.growth
             fields.append(add("Box", XMin=slab.low, XMax=slab.high, VIn=slab.size, Thickness=blend, **everywhere))
+    if earlier := sizing.background:
+        rows = np.hstack(
+            [earlier.points[earlier.cells].transpose(0, 2, 1).reshape(-1, 12), earlier.sizes[earlier.cells]]
+        )
+        view = gmsh.view.add("sizes")
+        gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
+        fields.append(add("PostView", ViewTag=view))
     if fields:
         smallest = add("Min")
         field.setNumbers(smallest, "FieldsList", fields)

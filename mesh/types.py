@@ -73,6 +73,15 @@ class Slab:
 
 
 @dataclass(frozen=True)
+class Background:
+    """Sizes at the corners of an earlier mesh's (n, 4) tetrahedra, which are interpolated between them."""
+
+    points: Array
+    cells: Indices
+    sizes: Array
+
+
+@dataclass(frozen=True)
 class Sizing:
     """Outside its zone or slab, a size grows by `growth` times the distance, up to `largest`."""
 
@@ -80,3 +89,4 @@ class Sizing:
     growth: float
     zones: tuple[Zone, ...] = ()
     slabs: tuple[Slab, ...] = ()
+    background: Background | None = None

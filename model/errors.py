@@ -11,6 +11,8 @@ class Problem:
 
     key: str
     cause: str
+    line: int | None = None
+    """In the file, where that is known."""
 
 
 class InputError(Exception):
@@ -19,7 +21,10 @@ class InputError(Exception):
     def __init__(self, source: str, problems: Sequence[Problem]) -> None:
         self.source = source
         self.problems = tuple(problems)
-        super().__init__("\n".join(": ".join(filter(None, (source, p.key, p.cause))) for p in problems))
+        lines = (
+            ": ".join(filter(None, (source, p.key, p.cause))) + f" (line {p.line})" * bool(p.line) for p in problems
+        )
+        super().__init__("\n".join(lines))
 
     def __reduce__(self) -> tuple[type, tuple[str, tuple[Problem, ...]]]:
         return type(self), (self.source, self.problems)

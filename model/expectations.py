@@ -3,14 +3,14 @@
 import math
 import operator
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
 from . import units
-from .schema import Switch, Table
+from .schema import POSITIVE, Moment, Power, Speed, Switch, Table
 
 _RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _DIMENSIONS = {
@@ -22,6 +22,11 @@ _DIMENSIONS = {
     "kW": units.Dimension("a power", "kW", "kW"),
     "m/s": units.Dimension("a speed", "m/s", "m/s"),
     "rpm": units.Dimension("a speed of rotation", "rpm", "rpm"),
+    "kg": units.Dimension("a mass", "kg", "kg"),
+    "h": units.Dimension("a time", "hour", "h"),
+    "mm^2": units.AREA,
+    "mm/N": units.Dimension("a compliance", "mm/N", "mm/N"),
+    "MPa*m^0.5": replace(units.INTENSITY, unit="MPa*m^0.5"),
     "N*m": units.Dimension("a moment", "N*m", "N*m"),
 }
 
@@ -67,7 +72,12 @@ class Part(Table):
     @property
     def material_names(self) -> dict[str, str]:
         """The materials that the part names, by key."""
-        return {key: value for key, value in self if key.endswith("material")}
+        return {key: value for key, value in self if key.endswith("material") and value is not None}
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """The parts whose FE results it needs."""
+        return ()
 
     @model_validator(mode="before")
     @classmethod
@@ -76,6 +86,35 @@ class Part(Table):
         if not isinstance(given, dict):
             return given
         return given | {key: _flatten(given[key]) for key in ("claims", "require") if isinstance(given.get(key), dict)}
+
+
+class Driven(Part):
+    """A stage of a drive train. Its torque, power and speed are those of its driving member."""
+
+    driven_by: str | None = None
+    """A drive, gear set or belt drive of the case, whose output gives the torque and the speed."""
+    torque: Annotated[Moment, POSITIVE] | None = None
+    """On the driving member."""
+    power: Annotated[Power, POSITIVE] | None = None
+    """In place of `torque`, with `speed`."""
+    speed: Speed | None = None
+    """Of the driving member."""
+
+    LOADS: ClassVar[tuple[str, ...]] = ("torque", "power")
+
+    @model_validator(mode="after")
+    def _one_way_to_the_load(self) -> Self:
+        if self.driven_by is None and sum(getattr(self, key) is not None for key in self.LOADS) != 1:
+            raise ValueError(f"give either {' or '.join(self.LOADS)}, or name what drives it in driven_by.")
+        return self
+
+    @property
+    def needs_speed(self) -> bool:
+        return True
+
+    @property
+    def input_torque(self) -> float:
+        return self.torque or (self.power or 0) / (self.speed or 1)
 
 
 def _flatten(table: dict[str, Any]) -> dict[str, Any]:
@@ -116,8 +155,8 @@ def read_statement(typed: object, unit: str) -> Statement:
     if unit == "Hz":
         turning = units.read(typed, units.SPEED)
         return Statement(relation, units.Figure(turning.value / math.tau, turning.rounding / math.tau))
-    if unit == "cycles" and isinstance(typed, str):
-        typed = typed.removesuffix("cycles")
+    if unit in ("cycles", "rev") and isinstance(typed, str):
+        typed = re.sub(r" *(cycles|rev|revolutions)$", "", typed).replace(" million", "e6")
     return Statement(
         relation, units.read(typed, _DIMENSIONS[unit]) if unit in _DIMENSIONS else units.read_number(typed)
     )

@@ -25,3 +25,14 @@ class Fatigue(Table):
     """Replaces the convention's size factor."""
     miscellaneous_factor: Fraction = 1.0
     """A further factor on the endurance limit, as for corrosion or plating."""
+
+    @property
+    def needs_yield(self) -> bool:
+        return self.criterion in ("soderberg", "asme_elliptic")
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"Fatigue: {self.convention.title()}'s convention, {self.surface.replace('_', ' ')} surface, "
+            f"reliability {self.reliability:g}, {self.temperature:g} °C."
+        )

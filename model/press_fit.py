@@ -119,6 +119,8 @@ class PressFit(Part):
     hub_temperature: Celsius | None = None
     """In service, where it differs from the shaft's."""
     speed: Speed | None = None
+    load: str | None = None
+    """A named load of a shaft, as "shaft.wheel". It gives the torque and the thrust that the hub passes on."""
     torque: Moment = 0.0
     axial_force: Force = 0.0
     bending_moment: Moment = 0.0

@@ -1,6 +1,5 @@
 """Reads a case from a file, a bundled example or a mapping, and words its mistakes."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -14,17 +13,13 @@ from pydantic import ValidationError
 
 from .case import Case, case_problems
 from .errors import InputError, Problem, suggestion
+from .shaft_loads import default_kind
+from .text import decode, with_lines
 
 LARGEST_FILE = 1_000_000
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _WANTED = {
     "tuple_type": "a list in [ ] is wanted.",
     "dict_type": "a table is wanted.",
@@ -34,7 +29,6 @@ _WANTED = {
     "int_type": "a whole number is wanted.",
     "bool_type": "true or false is wanted.",
     "missing": "this key is missing.",
-    "too_short": "it must not be empty.",
 }
 
 
@@ -46,18 +40,17 @@ def examples() -> dict[str, Path]:
 def load_case(case: CaseSource) -> Case:
     """Validates a case file, a bundled example named by its name, or a mapping laid out like a case file."""
     if isinstance(case, Case):
-        loaded = case
-    elif isinstance(case, Mapping):
-        loaded = _validate(dict(case), "case")
-    else:
-        source = os.fspath(case)
-        loaded = _validate(_parse(source), source)
-    if problems := case_problems(loaded):
-        raise InputError(loaded.source, problems)
-    return loaded
+        if problems := case_problems(case):
+            raise refused(case, problems)
+        return case
+    return validated(*read_tables(case))
 
 
-def _parse(source: str) -> dict[str, Any]:
+def read_tables(case: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[dict[str, Any], str, str, Path]:
+    """A case as it was typed; with its name, its text, and the folder that its files are relative to."""
+    if isinstance(case, Mapping):
+        return dict(case), "case", "", Path.cwd()
+    source = os.fspath(case)
     path = Path(source) if os.path.isfile(source) else examples().get(source, Path(source))
     try:
         with path.open("rb") as file:
@@ -65,7 +58,7 @@ def _parse(source: str) -> dict[str, Any]:
         if len(raw) > LARGEST_FILE:
             raise ValueError(f"it is larger than {LARGEST_FILE // 1_000_000} MB.")
         # Decimal keeps the digits that a claim was printed with.
-        return tomllib.loads(_decode(raw), parse_float=Decimal)
+        return tomllib.loads(text := decode(raw), parse_float=Decimal), source, text, path.absolute().parent
     except FileNotFoundError:
         cause = f"no such file or bundled example. {suggestion(source, examples())}"
     except OSError as error:
@@ -77,29 +70,38 @@ def _parse(source: str) -> dict[str, Any]:
     raise InputError(source, [Problem("", cause)])
 
 
-def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise
-        text = raw.decode("cp1252")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+def refused(case: Case, problems: Sequence[Problem]) -> InputError:
+    """The error for some mistakes of a case, each with its line."""
+    return InputError(case.source, with_lines(problems, case._text))
 
 
-def _validate(tables: dict[str, Any], source: str) -> Case:
+def validated(tables: dict[str, Any], source: str, text: str = "", folder: Path = Path()) -> Case:
     try:
         case = Case.model_validate(tables)
+        problems = case_problems(case)
     except ValidationError as failure:
-        errors = failure.errors()
-        # A list whose only entry is wrong is also reported as empty, which would mislead.
-        errors = [error for error in errors if error["type"] != "too_short" or not error["input"]]
-        raise InputError(source, [_problem(error, tables) for error in errors]) from None
-    case._source = source
+        # A list whose only entry is wrong is also reported as too short, which would mislead.
+        errors = [e for e in failure.errors() if e["type"] != "too_short" or len(e["input"]) < e["ctx"]["min_length"]]  # pyright: ignore
+        problems = [_problem(error, tables) for error in errors] + _in_the_rest(tables, errors)
+        raise InputError(source, with_lines(problems, text)) from None
+    case._source, case._text, case._folder = source, text, folder
+    if problems:
+        raise refused(case, problems)
     return case
+
+
+def _in_the_rest(tables: dict[str, Any], errors: list[Any]) -> list[Problem]:
+    """The mistakes between the keys of those parts whose own keys are all sound."""
+    faulty, rest = {error["loc"][:2] for error in errors}, {"format": 1}
+    for table in ("materials", "parts"):
+        entries = tables.get(table, {})
+        rest[table] = isinstance(entries, dict) and {k: v for k, v in entries.items() if (table, k) not in faulty}  # pyright: ignore
+    try:
+        found = case_problems(Case.model_validate(rest))
+    except ValidationError:
+        return []
+    unread = [f'"{name}" is not known' for table, *names in faulty if table == "materials" for name in names]
+    return [problem for problem in found if not problem.cause.startswith(tuple(unread))]
 
 
 def _problem(error: Any, tables: dict[str, Any]) -> Problem:
@@ -118,25 +120,24 @@ def _problem(error: Any, tables: dict[str, Any]) -> Problem:
             return Problem(key, f"this version reads format 1, written as a bare number, not {error['input']!r}.")
         case "literal_error":
             return Problem(key, _not_among(error["input"], context["expected"]))
+        case "too_short":
+            least = context["min_length"]
+            return Problem(key, "it must not be empty." if least == 1 else f"it must hold {least} entries.")
         case "too_long":
             return Problem(key, f"it holds more than the limit of {context['max_length']} entries.")
     return Problem(key, _WANTED.get(error["type"]) or error["msg"])
 
 
 def _not_among(given: object, expected: str) -> str:
-    choices = re.findall(r"\w[\w+-]*|[+-]\w", expected.replace(" or ", " "))
-    return f'"{given}" is not known. {suggestion(str(given), choices)}'
+    choices = re.findall(r"'([^']+)'", expected)
+    return f'"{given}" is not known. {suggestion(str(given), choices or re.findall("[0-9]+", expected))}'
 
 
 def _key(location: Sequence[str | int], tables: Any) -> str:
     """The user's keys among pydantic's location, which also holds the `kind` that each table was read as."""
     key, found, expect_kind = "", tables, False
     for step in location:
-        is_kind = (
-            expect_kind
-            and isinstance(found, dict)
-            and step == found.get("kind", "linked" if "gear" in found else "plain")
-        )
+        is_kind = expect_kind and isinstance(found, dict) and step == found.get("kind", default_kind(found))
         expect_kind = False
         if is_kind or step == "[key]":
             continue

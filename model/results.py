@@ -1,8 +1,11 @@
 """What a run finds. `Result.to_dict` is results.json; values are in mm, N, MPa, N*m, Hz, rad and degC."""
 
-from dataclasses import asdict, dataclass, field
+import os
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
+from .errors import InputError, Problem
 from .settings import Settings
 
 Convergence = Literal["converged", "not_converged", "singular"]
@@ -18,6 +21,10 @@ class Quantity:
     unit: str
     formula: float | None = None
     method: str | None = None
+    equation: str | None = None
+    """The formula as Python writes arithmetic, where it is one equation."""
+    numbers: dict[str, float] | None = None
+    """What its symbols stand for, in N, mm, MPa, tonnes, seconds and radians."""
     fe: float | None = None
     fe_error: float | None = None
     """The absolute half-width of the discretisation error bar."""
@@ -91,6 +98,7 @@ class PartResult:
     studies: tuple[Study, ...] = ()
     files: tuple[str, ...] = ()
     """Relative to the output folder."""
+    input_hash: str = ""
     error: str | None = None
     """Why FE or its output failed. The formulas' results stand."""
 
@@ -104,6 +112,8 @@ class Result:
     parts: dict[str, PartResult]
     settings: Settings = field(default_factory=Settings)
     versions: dict[str, str] = field(default_factory=dict)
+    input_hash: str = ""
+    """SHA-256 of every part's values, materials and CAD, as they were understood."""
     folder: str = ""
     """Where the result was written. It is not stored, so that the folder can move."""
 
@@ -117,11 +127,43 @@ class Result:
         disputed = any(q.claim_status == "differs" or q.agreement == "unconservative" for q in quantities)
         return int(unmet or (self.settings.strict and disputed))
 
+    def meshes(self, part: str | None = None) -> dict[str, Any]:
+        """The fields as PyVista grids, by their file's path in the folder without its suffix: "shaft/section"."""
+        import pyvista
+
+        files = (file for own in ([self.parts[part]] if part else self.parts.values()) for file in own.files)
+        return {
+            file.removesuffix(".vtu"): pyvista.read(Path(self.folder, file)) for file in files if file.endswith(".vtu")
+        }
+
+    def _repr_html_(self) -> str:
+        from . import customary, wording
+
+        return wording.as_html(customary.shown(self))
+
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
         stored = asdict(self, dict_factory=lambda pairs: {key: _listed(value) for key, value in pairs})
         del stored["folder"]
         return stored
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """The result that a folder holds. Its results.json may be named instead."""
+    from pydantic import TypeAdapter
+
+    path = Path(folder) if Path(folder).is_file() else Path(folder, "results.json")
+    try:
+        result = TypeAdapter(Result).validate_json(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            str(path), [Problem("", f"it cannot be read: {error.strerror}. Name the folder that verify wrote.")]
+        ) from None
+    except ValueError:
+        raise InputError(str(path), [Problem("", "it is not a result of mechproof, or is damaged.")]) from None
+    if result.format != 1:
+        raise InputError(str(path), [Problem("format", f"this version reads format 1, not {result.format}.")])
+    return replace(result, folder=str(path.parent))
 
 
 def _listed(value: Any) -> Any:

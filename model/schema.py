@@ -1,6 +1,7 @@
 """What every table of a case file is built from: a strict base class and the field types."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -28,7 +29,11 @@ class Table(BaseModel):
 
 
 def _measured(dimension: units.Dimension) -> BeforeValidator:
-    return BeforeValidator(lambda typed: units.read(typed, dimension).value)
+    return BeforeValidator(partial(_read, dimension=dimension))
+
+
+def _read(typed: object, *, dimension: units.Dimension) -> float:
+    return units.read(typed, dimension).value
 
 
 def within(low: float, high: float, words: str) -> AfterValidator:
@@ -37,12 +42,13 @@ def within(low: float, high: float, words: str) -> AfterValidator:
 
 
 def _holding(test: Callable[[float], bool], cause: str) -> AfterValidator:
-    def check(value: float) -> float:
-        if not test(value):
-            raise ValueError(cause)
-        return value
+    return AfterValidator(partial(_check, test=test, cause=cause))
 
-    return AfterValidator(check)
+
+def _check(value: float, *, test: Callable[[float], bool], cause: str) -> float:
+    if not test(value):
+        raise ValueError(cause)
+    return value
 
 
 def _printable(name: str) -> str:
@@ -76,4 +82,11 @@ Angle = Annotated[float, _measured(units.ANGLE)]
 Speed = Annotated[float, _measured(units.SPEED), POSITIVE]
 Power = Annotated[float, _measured(units.POWER)]
 Temperature = Annotated[float, _measured(units.TEMPERATURE)]
+Stress = Annotated[float, _measured(units.STRESS)]
+Area = Annotated[float, _measured(units.AREA)]
+Duration = Annotated[float, _measured(units.TIME), POSITIVE]
+Intensity = Annotated[float, _measured(units.INTENSITY)]
+Share = Annotated[Number, POSITIVE, within(0, 1, "at most 1")]
+Count = Annotated[int, Field(strict=True)]
+ModeCount = Annotated[Count, within(1, 30, "from 1 to 30")]
 Expansion = Annotated[float, _measured(units.EXPANSION)]

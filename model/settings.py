@@ -1,8 +1,15 @@
 """How hard a run tries, and how it judges."""
 
+import os
 from dataclasses import dataclass
 
 from .errors import InputError, Problem
+
+CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+
+
+QUIET_THREADS = {"OPENBLAS_THREAD_TIMEOUT": "4"}
+"""OpenBLAS's threads would otherwise spin after each product, on the cores that the solvers need."""
 
 
 @dataclass(frozen=True)
@@ -22,9 +29,14 @@ class Settings:
     formulas_only: bool = False
     strict: bool = False
     pictures: bool = True
+    files: bool = True
+    """Whether CAD, fields, results and the report are written. A sweep wants only the numbers."""
+    units: str = "si"
+    """Of the tables and the report: "si" or "us". results.json is the same for both."""
 
     def __post_init__(self) -> None:
         limits = (
+            ("units", self.units in ("si", "us"), '"si" or "us"'),
             ("tolerance", 0 < self.tolerance <= 0.5, "above 0 and at most 50 % (0.5)"),
             ("agreement", 0 < self.agreement <= 0.5, "above 0 and at most 50 % (0.5)"),
             ("min_levels", 3 <= self.min_levels <= 8, "from 3 to 8"),

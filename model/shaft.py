@@ -1,9 +1,9 @@
 """The `shaft` part. x runs along the shaft from its left end."""
 
 from itertools import accumulate, pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .expectations import Part
 from .fatigue import Fatigue, Fraction, Surface
@@ -12,6 +12,7 @@ from .schema import (
     Angle,
     Inertia,
     Mass,
+    ModeCount,
     Name,
     Number,
     Position,
@@ -119,15 +120,39 @@ class CarriedMass(Table):
     """A gear, pulley or disc, for the modes alone."""
 
     at: Position
-    mass: Mass
+    mass: Mass | None = None
+    gear: str | None = None
+    """In place of the mass and inertias: a spur gear of the case, such as "gears.wheel"."""
     polar_inertia: Inertia = 0.0
     diametral_inertia: Inertia | None = None
     """Left out, half the polar one, as for a thin disc."""
     width: Size | None = None
 
+    @model_validator(mode="after")
+    def _one_way_to_the_mass(self) -> Self:
+        if (self.mass is None) == (self.gear is None) or (
+            self.gear and self.model_fields_set - {"at", "gear", "width"}
+        ):
+            raise ValueError("give either a mass with its inertias, or a gear.")
+        return self
+
+    @property
+    def weight(self) -> float:
+        """Its mass, once a gear's is known."""
+        return self.mass or 0.0
+
     @property
     def tilting_inertia(self) -> float:
         return self.polar_inertia / 2 if self.diametral_inertia is None else self.diametral_inertia
+
+
+class Code(Table):
+    """Sizing by allowable shear, as in ASME's 1927 code for transmission shafting."""
+
+    bending_factor: Concentration = 1.5
+    """For shock and fatigue, on the bending moment."""
+    torsion_factor: Concentration = 1.0
+    """Likewise on the torque."""
 
 
 class Shaft(Part):
@@ -153,7 +178,12 @@ class Shaft(Part):
     """Needed where a load gives `power`."""
     turns_about: Literal["+x", "-x"] = "+x"
     """The sense of rotation, by the right-hand rule. It gives the sign of the torque that `power` stands for."""
+    duty: Literal["rated", "starting"] = "rated"
+    """With "starting", the loads that come from a drive are those of its starting torque."""
     fatigue: Fatigue | None = None
+    code: Code | None = None
+    modes: ModeCount = 6
+    """How many natural frequencies to find."""
 
     @property
     def checks_fatigue(self) -> bool:

@@ -5,14 +5,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .schema import Angle, Force, Moment, Number, Position, Power, Size, Switch, Table, within
+from .schema import Angle, Force, Moment, Name, Number, Position, Power, Size, Switch, Table, within
 
 Ratio = Annotated[Number, within(-1, 1, "between -1 and 1: give the load at its peak")]
 PressureAngle = Annotated[Angle, within(math.radians(10), math.radians(35), "between 10 and 35 deg")]
 Hand = Literal["right", "left"]
 
 
+LINKS = ("gear", "pulley", "drive")
+
+
 class _Load(Table):
+    name: Name | None = None
+    """For a press fit to refer to."""
     at: Position
     width: Size | None = None
     """The length of the seat that FE spreads the load over."""
@@ -27,11 +32,11 @@ class _Load(Table):
     def _one_way_to_the_torque(self) -> Self:
         if self.torque is not None and self.power is not None:
             raise ValueError("give torque or power, not both.")
-        if isinstance(self, LinkedGear) and (self.torque is not None or self.power is not None):
-            raise ValueError("a linked gear takes its torque from the part that it names.")
+        if isinstance(self, Linked) and sum(getattr(self, key) is not None for key in LINKS) != 1:
+            raise ValueError(f"give one of {', '.join(LINKS)}.")
         if isinstance(self, PlainLoad) and self.balance and (self.torque is not None or self.power is not None):
             raise ValueError("a load that balances the torque takes no torque or power of its own.")
-        if self.torque is None and self.power is None and not isinstance(self, PlainLoad | LinkedGear):
+        if self.torque is None and self.power is None and not isinstance(self, PlainLoad | Linked):
             raise ValueError("a gear or pulley needs its torque or its power.")
         return self
 
@@ -49,13 +54,26 @@ class PlainLoad(_Load):
     """Takes whatever torque the other loads leave over, as a coupling does."""
 
 
-class LinkedGear(_Load):
-    """A gear of another part in the case, such as "gears.pinion"."""
+class Linked(_Load):
+    """A load that comes from another part of the case. A typed torque or power is only checked against it."""
 
-    kind: Literal["linked"]
-    gear: str
+    kind: Literal["linked"] = "linked"
+    gear: str | None = None
+    """Such as "gears.pinion", "gears.wheel" or "hoist.worm"."""
+    pulley: str | None = None
+    """Such as "belts.driver" or "belts.driven"."""
+    drive: str | None = None
+    """A drive whose torque enters here, as through a coupling."""
     angle: Angle = 0.0
-    """Where the mating gear lies."""
+    """Where the mating gear or pulley lies."""
+
+    @property
+    def key(self) -> str:
+        return next(key for key in LINKS if getattr(self, key) is not None)
+
+    @property
+    def target(self) -> str:
+        return getattr(self, self.key)
 
 
 class _Gear(_Load):
@@ -110,12 +128,16 @@ class Pulley(_Load):
     """Where the belt pulls to."""
 
 
+def default_kind(load: dict) -> str:
+    return "linked" if load.keys() & set(LINKS) else "plain"
+
+
 def _with_kind(given: object) -> object:
-    return {"kind": "linked" if "gear" in given else "plain"} | given if isinstance(given, dict) else given
+    return {"kind": default_kind(given)} | given if isinstance(given, dict) else given
 
 
 Load = Annotated[
-    PlainLoad | LinkedGear | SpurGear | HelicalGear | BevelGear | WormGear | Pulley,
+    PlainLoad | Linked | SpurGear | HelicalGear | BevelGear | WormGear | Pulley,
     Field(discriminator="kind"),
     BeforeValidator(_with_kind),
 ]

@@ -66,11 +66,11 @@ def _segments(shaft: Shaft) -> Iterator[Problem]:
 
 def _names(shaft: Shaft) -> Iterator[Problem]:
     seen: set[str] = set()
-    for key, entries in (("features", shaft.features), ("supports", shaft.supports)):
+    for key, entries in (("features", shaft.features), ("supports", shaft.supports), ("loads", shaft.loads)):
         for index, entry in enumerate(entries):
             if entry.name in seen:
-                yield Problem(f"{key}[{index}].name", f'"{entry.name}" already names another feature or support.')
-            seen.add(entry.name)
+                yield Problem(f"{key}[{index}].name", f'"{entry.name}" already names another feature, support or load.')
+            seen |= {entry.name} if entry.name else set()
 
 
 def _positions(shaft: Shaft) -> Iterator[Problem]:
@@ -102,13 +102,14 @@ def _supports(shaft: Shaft) -> Iterator[Problem]:
 def _torques(shaft: Shaft) -> Iterator[Problem]:
     if not shaft.checks_stress:
         return
-    if shaft.speed is None and any(load.power is not None for load in shaft.loads):
+    is_linked = any(load.kind == "linked" for load in shaft.loads)
+    if shaft.speed is None and any(load.power is not None for load in shaft.loads) and not is_linked:
         yield Problem("speed", "a load gives power, so the shaft needs its speed.")
         return
     if sum(getattr(load, "balance", False) for load in shaft.loads) > 1:
         yield Problem("loads", "only one load can balance the torque.")
         return
-    if any(load.kind == "linked" for load in shaft.loads):
+    if is_linked:
         return  # checked again once their torques are known
     for index, load in enumerate(shaft.loads):
         if (load.power or 0) * {"worm": 1, "worm_wheel": -1}.get(load.kind, 0) > 0:

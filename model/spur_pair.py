@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from .errors import Problem
-from .expectations import Part
+from .expectations import Driven
 from .fatigue import Fatigue
 from .materials import Material
-from .schema import POSITIVE, Moment, Number, PerLength, Power, Size, SizeOrZero, Speed, Strength, Switch, Table, within
+from .schema import POSITIVE, Number, PerLength, Size, SizeOrZero, Strength, Switch, Table, within
 from .shaft_loads import PressureAngle
 
 MEMBERS = ("pinion", "wheel")
@@ -77,7 +77,7 @@ class Rating(Table):
     kt: Factor = None
 
 
-class SpurPair(Part):
+class SpurPair(Driven):
     """A pair of spur gears cut by one rack."""
 
     kind: Literal["spur_pair"]
@@ -93,11 +93,6 @@ class SpurPair(Part):
     backlash: SizeOrZero = 0.0
     """Along the reference circle; each gear's teeth are thinned by half of it."""
     centre_distance: Size | None = None
-    torque: Annotated[Moment, POSITIVE] | None = None
-    """On the pinion."""
-    power: Annotated[Power, POSITIVE] | None = None
-    speed: Speed | None = None
-    """Of the pinion."""
     pinion: Member
     wheel: Member
     rating: Rating | None = None
@@ -105,9 +100,8 @@ class SpurPair(Part):
 
     @model_validator(mode="after")
     def _one_way_to_each_size(self) -> Self:
-        for first, second in (("module", "diametral_pitch"), ("torque", "power")):
-            if (getattr(self, first) is None) == (getattr(self, second) is None):
-                raise ValueError(f"give either {first} or {second}.")
+        if (self.module is None) == (self.diametral_pitch is None):
+            raise ValueError("give either module or diametral_pitch.")
         return self
 
     @property
@@ -129,14 +123,12 @@ class SpurPair(Part):
         return self.rating is not None or "rating" in self.wanted
 
     @property
-    def pinion_torque(self) -> float:
-        return self.torque or (self.power or 0) / (self.speed or 1)
+    def needs_speed(self) -> bool:
+        return bool(self.power) or self.is_rated
 
 
 def spur_pair_problems(pair: SpurPair, *_: Material | None) -> Iterator[Problem]:
     """Reasons to refuse the pair that need no tooth geometry."""
-    if pair.speed is None and (pair.power or pair.is_rated):
-        yield Problem("speed", "power and the rating both need the pinion's speed.")
     for name, member in zip(MEMBERS, pair.members, strict=True):
         if (member.web_thickness or 0) >= pair.face_width:
             yield Problem(f"{name}.web_thickness", f"it must be less than the face width, {pair.face_width:g} mm.")

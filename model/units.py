@@ -34,6 +34,9 @@ ANGLE = Dimension("an angle", "rad", "deg")
 SPEED = Dimension("a speed of rotation", "rad/s", "rpm")
 POWER = Dimension("a power", "N*mm/s", "kW")
 TEMPERATURE = Dimension("a temperature", "degC", "degC")
+AREA = Dimension("an area", "mm^2", "mm^2")
+TIME = Dimension("a time", "s", "h")
+INTENSITY = Dimension("a stress intensity", "MPa*mm^0.5", "MPa√m")
 EXPANSION = Dimension("an expansion coefficient", "1/K", "/K")
 
 
@@ -53,10 +56,24 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _UNIT = re.compile(r"(?:1?/)?[^\W\d]+(?:\^-?\d)?(?:[*/][^\W\d]+(?:\^-?\d)?){0,3}")
+_ROOT = re.compile(
+    r"(?P<stress>.+?)[ *.]*(?:(?:√|sqrt) ?\(?(?P<inside>\w+)\)?|(?<=[ *.])(?P<before>mm|m|in) ?(?:\^|\*\*)?\(?(?:0[.,]5|1/2)\)?)"
+)
 _SPELLINGS = {
     word.casefold(): word
     for word in ("mm", "cm", "in", "kN", "kgf", "lbf", "kPa", "MPa", "GPa", "deg", "rad", "psi", "ksi", "kpsi", "Mpsi")
-} | {"kw": "kW", "hp": "hp", "cv": "metric_horsepower", "rpm": "rpm", "rev": "turn", "degc": "degC", "degf": "degF"}
+} | {
+    "kw": "kW",
+    "h": "hour",
+    "hr": "hour",
+    "hrs": "hour",
+    "hp": "hp",
+    "cv": "metric_horsepower",
+    "rpm": "rpm",
+    "rev": "turn",
+    "degc": "degC",
+    "degf": "degF",
+}
 _MOMENTS = {"nm": "N*m", "nmm": "N*mm", "knm": "kN*m", "kgfm": "kgf*m", "kgfcm": "kgf*cm"}
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "º": "°", "″": '"', "”": '"', "“": '"', "’": "'", "⁻": "-"}
@@ -85,6 +102,12 @@ def read_number(typed: object) -> Figure:
         raise ValueError(f'"{typed}" should be a pure number, with no unit.')
     scale = 0.01 if unit else 1.0
     return Figure(value * scale, rounding * scale)
+
+
+def split(typed: str) -> tuple[float, str]:
+    """A text's number, and its unit as it was typed."""
+    value, _, unit = _split(typed)
+    return value, unit
 
 
 def _split(typed: str) -> tuple[float, float, str]:
@@ -124,6 +147,13 @@ def _plain_digits(digits: str, typed: str) -> str:
 
 
 def _convert(value: float, unit: str, dimension: Dimension, typed: str) -> float:
+    if dimension.name == INTENSITY.name:
+        if not (match := _ROOT.fullmatch(unit)):
+            raise ValueError(f'"{typed}" is not {dimension.name}. Use a unit such as {dimension.usual} or ksi√in.')
+        length = _convert(1, match["inside"] or match["before"], LENGTH, typed) / (
+            1 if "mm" in dimension.unit else 1000
+        )
+        return _convert(value, match["stress"], STRESS, typed) * math.sqrt(length)
     spelled = _spell(unit, dimension)
     if spelled == dimension.unit:
         return value
@@ -150,7 +180,11 @@ def _spell(unit: str, dimension: Dimension) -> str:
     unit = re.sub(r"[^\W\d]+", lambda word: words.get(word[0].casefold(), word[0]), unit)
     if dimension.name == SPEED.name:
         # pint takes a hertz for one radian a second.
-        unit = re.sub(r"^(?:[1rU]?/(min|s)|(min|s)\^-1)$", r"turn/\1\2", "1/s" if unit.casefold() == "hz" else unit)
+        unit = re.sub(
+            r"^(?:[1rU]?/(min|s)|(min|s)\^-1)$",
+            r"turn/\1\2",
+            {"hz": "1/s", "khz": "turn/ms"}.get(unit.casefold(), unit),
+        )
     if dimension == TEMPERATURE and unit in ("C", "F"):
         unit = f"deg{unit}"
     if dimension == EXPANSION:

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from .errors import Problem
-from .expectations import Part
+from .expectations import Driven
 from .fatigue import Fatigue
 from .materials import Material
-from .schema import POSITIVE, Moment, Number, Power, Size, Speed, within
+from .schema import POSITIVE, Moment, Number, Size, within
 from .shaft_loads import Hand, PressureAngle
 
 
-class WormSet(Part):
+class WormSet(Driven):
     """A worm and its wheel."""
 
     kind: Literal["worm_set"]
@@ -33,12 +33,6 @@ class WormSet(Part):
     """Normal."""
     hand: Hand = "right"
     tool_tip_radius: Annotated[Number, within(0.05, 0.5, "between 0.05 and 0.5 modules")] = 0.2
-    speed: Speed
-    """Of the worm."""
-    power: Annotated[Power, POSITIVE] | None = None
-    """Into the worm."""
-    torque: Annotated[Moment, POSITIVE] | None = None
-    """On the worm."""
     wheel_torque: Annotated[Moment, POSITIVE] | None = None
     friction: Annotated[Number, within(0, 0.3, "between 0 and 0.3")] | None = None
     materials_factor: Annotated[Number, within(1, 2000, "between 1 and 2000")] | None = None
@@ -52,11 +46,12 @@ class WormSet(Part):
     fatigue: Fatigue | None = None
     """For the worm's body."""
 
+    LOADS: ClassVar[tuple[str, ...]] = ("torque", "power", "wheel_torque")
+
     @model_validator(mode="after")
     def _one_way_to_each_size(self) -> Self:
-        for keys in (("module", "wheel_diameter"), ("power", "torque", "wheel_torque")):
-            if sum(getattr(self, key) is not None for key in keys) != 1:
-                raise ValueError(f"give one of {', '.join(keys)}.")
+        if (self.module is None) == (self.wheel_diameter is None):
+            raise ValueError("give one of module, wheel_diameter.")
         return self
 
 

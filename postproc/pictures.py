@@ -1,7 +1,11 @@
 """Pictures of VTU fields through PyVista. VTK crashes where it finds no OpenGL, so call these in a worker process."""
 
+import base64
+import json
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from ctypes.util import find_library
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +13,11 @@ from typing import Any
 
 import numpy as np
 import pyvista as pv
+from matplotlib import colormaps
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
+
+from . import viewer
 
 # Software rendering draws the same everywhere, and does not depend on DISPLAY naming a server that answers.
 if sys.platform == "linux" and find_library("OSMesa"):
@@ -23,7 +32,8 @@ _TITLES = {
     "hoop_stress": "hoop stress\n(MPa)",
     "principal_stress": "principal\nstress (MPa)",
 }
-_SCALE_WIDTH = 130
+_SCALE_WIDTH, _MOST_TRIANGLES = 130, 24_000
+_CORNERS = ((0.55, -0.68, 0.48), (-0.55, 0.68, -0.48))
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,8 @@ class _View:
     half_height: float
     spot: Point | None = None
     with_mesh: bool = False
+    upright: bool = False
+    """Whether z points up. Otherwise x runs to the right."""
 
 
 def overview(path: Path, source: Path, field: str, facing: float) -> None:
@@ -70,41 +82,146 @@ def close_up(path: Path, source: Path, field: str, spot: Point, direction: Point
     _draw(path, pv.read(source), field, (480, 460), views, (0, highest))
 
 
+def both_sides(path: Path, source: Path, field: str, limits: Limits, spot: Point) -> None:
+    """A whole body from above and from below."""
+    grid: Any = pv.read(source)
+    views = [_View(grid.center, way, 0.5 * grid.length, spot, upright=True) for way in _CORNERS]
+    _draw(path, grid, field, (480, 460), views, limits)
+
+
+def hot_spot(path: Path, source: Path, spot: Point, span: float, highest: float) -> None:
+    """A spot on any solid, with what stands between it and the eye cut away; and beside that its mesh."""
+    grid: Any = pv.read(source)
+    surface = _surface(grid).compute_normals(consistent_normals=False)
+    normal = surface.cell_data["Normals"][surface.find_closest_cell(spot)]
+    direction = normal + 0.35 * np.array(_CORNERS[0])
+    direction = tuple(direction / np.linalg.norm(direction))
+    eye = np.array([np.add(spot, np.multiply(direction, far)) for far in (span / 20, grid.length)])
+    if len(blocked := surface.ray_trace(*eye)[0]):
+        ahead = (grid.cell_centers().points - spot) @ direction
+        grid = grid.extract_cells(ahead < np.linalg.norm(blocked - spot, axis=1).min() / 2)
+    views = [_View(spot, direction, span, spot, upright=True), _View(spot, direction, span / 5, spot, True, True)]
+    _draw(path, grid, "von_mises", (480, 460), views, (0, highest))
+
+
+def conditions(path: Path, points: np.ndarray, facets: np.ndarray, roles: np.ndarray, singular: np.ndarray) -> None:
+    """A body's surface in its box, coloured by each facet's role: 0 free, 1 held, 2 loaded."""
+    surface: Any = pv.PolyData.from_regular_faces(
+        points, facets[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3)
+    )
+    colours = np.array([(210, 210, 210), (0, 114, 178), (230, 159, 0)], dtype=np.uint8)[np.repeat(roles, 4)]
+    with _plotter(path, window_size=[1090, 500], shape=(1, 2)) as plotter:
+        for column, way in enumerate(_CORNERS):
+            plotter.subplot(0, column)
+            plotter.add_mesh(surface, scalars=colours, rgb=True, ambient=0.35, diffuse=0.65)
+            if (edges := _outline(surface)).n_points:
+                plotter.add_mesh(edges, color="black")
+            if len(singular):
+                plotter.add_points(singular, color="red", point_size=3)
+            _aim(plotter, _View(surface.center, way, 0.56 * surface.length, upright=True), 2 * surface.length)
+            plotter.add_axes(viewport=(0, 0, 0.25, 0.25))
+        spans = (
+            f"{axis} {round(low, 4) + 0:.5g} to {round(high, 4) + 0:.5g}"
+            for axis, (low, high) in zip("xyz", np.reshape(surface.bounds, (3, 2)), strict=True)
+        )
+        plotter.add_text(f"{', '.join(spans)} mm", position="upper_right", font_size=8)
+
+
+def mode_shapes(path: Path, source: Path, titles: list[str]) -> None:
+    """The first modes of a file, three to a row."""
+    surface, rows = pv.read(source).extract_surface(algorithm="dataset_surface"), -(-len(titles) // 3)
+    with _plotter(path, window_size=[1080, 340 * rows], shape=(rows, 3)) as plotter:
+        for index, title in enumerate(titles):
+            plotter.subplot(*divmod(index, 3))
+            moved, name = surface.warp_by_vector(f"mode_{index + 1}", 0.05 * surface.length), f"mode_{index + 1}"
+            plotter.add_mesh(moved, scalars=name, cmap="viridis", ambient=0.4, diffuse=0.65, show_scalar_bar=False)
+            plotter.add_text(title, font_size=8)
+            _aim(plotter, _View(surface.center, _CORNERS[0], 0.56 * surface.length, upright=True), 2 * surface.length)
+
+
+def screenshot(path: Path, mark: str, *what: Any) -> None:
+    """What the viewer would show, with a mark in the file's text."""
+    viewer.screenshot(path, *what)
+    text = PngInfo()
+    text.add_text("Software", mark)
+    with Image.open(path) as picture:
+        picture.copy().save(path, pnginfo=text)
+
+
+def preview(path: Path, source: Path, field: str, highest: float | None) -> None:
+    """A body's surface, thinned and packed as the report's 3D view reads it."""
+    grid: Any = pv.read(source)
+    surface = grid.extract_surface(
+        nonlinear_subdivision=int(grid.n_cells < 15_000), algorithm="dataset_surface"
+    ).triangulate()
+    values = surface[field] if surface[field].ndim == 1 else np.linalg.norm(surface[field], axis=1)
+    highest, surface = highest or float(values.max()) or 1.0, pv.PolyData(surface.points, surface.faces)
+    # The field counts as a fourth dimension, so that thinning keeps its peaks.
+    surface["shown"] = np.clip(values / highest, 0, 1)
+    if surface.n_cells > _MOST_TRIANGLES:
+        surface = surface.decimate(
+            1 - _MOST_TRIANGLES / surface.n_cells, scalars=True, scalars_weight=0.05 * surface.length
+        )
+    offsets, sides = surface.points - surface.center, np.ptp(surface.points, axis=0)
+    packed = {
+        "points": (offsets * 32000 / np.linalg.norm(offsets, axis=1).max()).astype("<i2"),
+        "triangles": surface.regular_faces.astype("<u2"),
+        "values": np.rint(255 * np.clip(np.asarray(surface.active_scalars), 0, 1)).astype("u1"),
+        "colours": np.rint(255 * colormaps["viridis"](np.arange(256))[:, :3]).astype("u1"),
+    }
+    view = {name: base64.b64encode(array.tobytes()).decode() for name, array in packed.items()}
+    look = {"angles": [-0.6, 0.5] if sides[2] else [0, np.pi / 2], "fill": 1.6 if sides[0] > 3 * sides[1:].max() else 1}
+    path.write_text(
+        json.dumps(view | look | {"labels": [f"{share * highest:.3g}" for share in (0, 0.5, 1)]}), encoding="utf-8"
+    )
+
+
+@contextmanager
+def _plotter(path: Path, **layout: Any) -> Iterator[Any]:
+    plotter: Any = pv.Plotter(off_screen=True, border=False, **layout)
+    try:
+        yield plotter
+        plotter.screenshot(path)
+    finally:
+        plotter.close()
+
+
+def _surface(grid: Any) -> Any:
+    return grid.extract_surface(nonlinear_subdivision=2, algorithm="dataset_surface").triangulate()
+
+
+def _outline(surface: Any) -> Any:
+    return surface.extract_feature_edges(40, non_manifold_edges=False, manifold_edges=False)
+
+
 def _draw(
     path: Path, grid: Any, field: str, size: tuple[int, int], views: list[_View], limits: Limits | None = None
 ) -> None:
     """The views side by side, each of `size` pixels, and their colour scale in a panel of its own."""
     widths = [size[0]] * len(views) + [_SCALE_WIDTH]
-    plotter: Any = pv.Plotter(
-        off_screen=True, window_size=[sum(widths), size[1]], shape=(1, len(widths)), col_weights=widths, border=False
-    )
-    try:
+    with _plotter(path, window_size=[sum(widths), size[1]], shape=(1, len(widths)), col_weights=widths) as plotter:
         values, is_factor = grid[field], field.endswith("_factor")
         limits = limits or ((values.min(), 5 * values.min()) if is_factor else (0, values.max() or 1))
         colours = {"scalars": field, "cmap": "viridis_r" if is_factor else "viridis", "clim": limits}
-        surface, actor = grid.extract_surface(nonlinear_subdivision=2, algorithm="dataset_surface").triangulate(), None
+        surface, actor = _surface(grid), None
         for column, view in enumerate(views):
             plotter.subplot(0, column)
             actor = plotter.add_mesh(surface, ambient=0.45, diffuse=0.6, show_scalar_bar=False, **colours)
             # The view is parallel, so what is moved towards the viewer stays in line, but is no longer half buried.
             towards = np.multiply(view.direction, view.half_height)
-            lines = (
-                _mesh_lines(surface)
-                if view.with_mesh
-                else surface.extract_feature_edges(40, non_manifold_edges=False, manifold_edges=False)
-            )
+            lines = _mesh_lines(surface) if view.with_mesh else _outline(surface)
             if lines.n_points:
                 plotter.add_mesh(lines.translate(0.01 * towards), color="black", opacity=0.55)
             if view.spot:
-                plotter.add_points(view.spot + towards[None], color="red", point_size=11, render_points_as_spheres=True)
+                lift = 0.02 if view.upright else 1
+                plotter.add_points(
+                    view.spot + lift * towards[None], color="red", point_size=11, render_points_as_spheres=True
+                )
             _aim(plotter, view, 2 * grid.length)
         plotter.subplot(0, len(views))
         place = {"position_x": 0.3, "position_y": 0.05, "width": 0.5, "height": 0.75}
         plotter.add_scalar_bar(mapper=actor and actor.mapper, vertical=True, fmt="%.3g", label_font_size=15, **place)
         plotter.add_text(_TITLES[field], position="upper_edge", font_size=8)
-        plotter.screenshot(path)
-    finally:
-        plotter.close()
 
 
 def _mesh_lines(surface: Any) -> Any:
@@ -117,9 +234,9 @@ def _mesh_lines(surface: Any) -> Any:
 
 
 def _aim(plotter: Any, view: _View, distance: float) -> None:
-    """Looks at the target with x running to the right."""
     eye = np.add(view.target, np.multiply(view.direction, distance))
     plotter.enable_parallel_projection()
-    plotter.camera_position = [eye, view.target, np.cross(view.direction, (1, 0, 0))]
+    is_upright = view.upright and abs(view.direction[2]) < 0.95
+    plotter.camera_position = [eye, view.target, (0, 0, 1) if is_upright else np.cross(view.direction, (1, 0, 0))]
     plotter.camera.parallel_scale = view.half_height
     plotter.reset_camera_clipping_range()

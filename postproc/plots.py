@@ -1,6 +1,7 @@
 """Line plots through matplotlib, with no display and none of its global state."""
 
 import math
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,10 +11,13 @@ from typing import Any
 from ..model.outline import Edge
 from ..model.results import Study
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 """From Okabe and Ito's palette, which colour-blind readers can tell apart."""
 
 _STYLE: Any = {"text.parse_math": False, "font.size": 9, "axes.grid": True, "axes.axisbelow": True, "grid.color": "0.9"}
+
+
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @contextmanager
@@ -21,7 +25,7 @@ def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    with rc_context(_STYLE), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, rc_context(_STYLE), warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes; the tables still spell it.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), dpi=110)
@@ -30,17 +34,17 @@ def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
 
 
 @contextmanager
-def stacked_axes(path: Path, heights: Sequence[float]) -> Iterator[Any]:
+def stacked_axes(path: Path, heights: Sequence[float], *, shared: bool = True) -> Iterator[Any]:
     """Panels above each other on one x axis, saved on leaving."""
     with _figure(path, 9, 1.5 * sum(heights)) as figure:
-        margins = {"left": 0.1, "right": 0.98, "top": 0.96, "bottom": 0.06, "hspace": 0.15}
-        yield figure.subplots(len(heights), sharex=True, height_ratios=heights, gridspec_kw=margins)
+        margins = {"left": 0.1, "right": 0.98, "top": 0.96, "bottom": 0.06 if shared else 0.08, "hspace": 0.15}
+        yield figure.subplots(len(heights), sharex=shared, height_ratios=heights, gridspec_kw=margins)
 
 
 @contextmanager
-def panels(path: Path, widths: Sequence[float]) -> Iterator[Any]:
+def panels(path: Path, widths: Sequence[float], height: float = 3.8) -> Iterator[Any]:
     """Panels side by side, saved on leaving."""
-    with _figure(path, 9, 3.8) as figure:
+    with _figure(path, 9, height) as figure:
         margins = {"left": 0.08, "right": 0.98, "top": 0.96, "bottom": 0.13, "wspace": 0.28}
         yield figure.subplots(1, len(widths), squeeze=False, width_ratios=widths, gridspec_kw=margins)[0]
 

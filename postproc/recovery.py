@@ -51,22 +51,25 @@ def recover(
     if angles is not None:
         stress = to_cylindrical(stress.reshape(-1, len(MERIDIANS), *stress.shape[1:]), MERIDIANS)
         samples, areas, owners = samples[:: len(MERIDIANS), :2], areas[:: len(MERIDIANS)], owners[:: len(MERIDIANS)]
-    points, tags, fitted = [], [], []
+    points, tags, found = [], [], []
     for region in regions:
         nodes, inside = mesh.points[np.unique(mesh.facets[mesh.regions == region])], owners == region
-        sampled = stress[inside].reshape(inside.sum(), -1)
-        fits = [
-            smoother(samples[inside], areas[inside], nodes, round(breadth * count), degree) @ sampled
-            for count, degree in _FITS[mesh.dimension]
-        ]
-        values = [fit.reshape(len(nodes), *stress.shape[1:]) for fit in fits]
+        values = fitted(samples[inside], areas[inside], stress[inside], nodes, breadth)
         if angles is not None:
             nodes = revolve(nodes, angles).reshape(-1, 3)
             values = [around(value, angles).reshape(len(nodes), -1, 6) for value in values]
         points.append(nodes)
         tags.append(np.full(len(nodes), region))
-        fitted.append(values)
-    return Skin(np.vstack(points), np.concatenate(tags), np.concatenate(fitted, axis=1))
+        found.append(values)
+    return Skin(np.vstack(points), np.concatenate(tags), np.concatenate(found, axis=1))
+
+
+def fitted(samples: Array, areas: Array, values: Array, targets: Array, breadth: float) -> Array:
+    """(2, targets, ...) by the two fits, from (samples, ...) values on one smooth face or edge."""
+    fits = (
+        smoother(samples, areas, targets, round(breadth * count), degree) for count, degree in _FITS[samples.shape[1]]
+    )
+    return np.array([fit @ values.reshape(len(values), -1) for fit in fits]).reshape(2, len(targets), *values.shape[1:])
 
 
 def smoother(samples: Array, areas: Array, targets: Array, neighbours: int, degree: int) -> sparse.csr_array:

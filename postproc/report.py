@@ -1,28 +1,67 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
+import hashlib
+import io
 from collections.abc import Mapping
 from pathlib import Path
 
 import jinja2
 
+from ..model import customary, wording
 from ..model.results import Result
-from . import wording
+from .typeset import mathml
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_ROOM_FOR_PICTURES = 9_000_000
+"""Bytes, before they are written as text: this keeps the page under 15 MB."""
+
+_SKETCHES = ("sketch", "diagrams", "model")
 
 
 def render(result: Result, figures: Mapping[str, Mapping[Path, str]]) -> str:
-    """The page for a result. `figures` holds each part's PNG files with their captions."""
+    """The page for a result. `figures` holds each part's PNG files and 3D views, with their captions."""
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pictures = {
-        part: [
-            (base64.b64encode(path.read_bytes()).decode(), caption) for path, caption in own.items() if path.exists()
-        ]
-        for part, own in figures.items()
-    }
-    return templates.get_template("report.html").render(result=result, pictures=pictures, wording=wording)
+    contents = {path: path.read_bytes() for own in figures.values() for path in own if path.exists()}
+    for shrink in (1.0, 0.7, 0.5, 0.3):
+        if sum(map(len, contents.values())) > _ROOM_FOR_PICTURES:
+            contents |= {path: _smaller(path, shrink) for path in contents if path.suffix == ".png"}
+    shown: dict[str, dict[str, list[tuple[str, str]]]] = {}
+    for part, own in figures.items():
+        shown[part] = {place: [] for place in ("sketches", "pictures", "studies", "views")}
+        for path in (path for path in own if path in contents):
+            place = (
+                "sketches"
+                if path.stem in _SKETCHES
+                else "studies"
+                if path.stem.startswith("convergence_")
+                else "pictures"
+            )
+            if path.suffix == ".png":
+                shown[part][place].append((base64.b64encode(contents[path]).decode(), own[path]))
+            else:
+                shown[part]["views"].append((contents[path].decode(), own[path]))
+    script = (_TEMPLATES / "view.js").read_text(encoding="utf-8") if any(own["views"] for own in shown.values()) else ""
+    return templates.get_template("report.html").render(
+        result=customary.shown(result),
+        figures=shown,
+        wording=wording,
+        mathml=mathml,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _smaller(path: Path, shrink: float) -> bytes:
+    from PIL import Image
+
+    with Image.open(path) as picture:
+        size, packed = (round(shrink * picture.width), round(shrink * picture.height)), io.BytesIO()
+        picture.convert("RGB").resize(size).quantize(128).save(packed, "PNG")
+    return packed.getvalue()

@@ -91,7 +91,7 @@ def _cholmod(upper: sparse.csr_matrix) -> Iterator[Solve]:
     apart = entries.row // 3 != entries.col // 3
     graph = sparse.csr_array((np.ones(apart.sum()), (entries.row[apart] // 3, entries.col[apart] // 3)), (nodes, nodes))
     graph = sparse.csr_array(graph + graph.T)
-    order = np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0])
+    order = np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0])  # pyright: ignore
     lower = cvxopt.spmatrix(entries.data, entries.col.astype(int), entries.row.astype(int))
     cholmod.options.update(supernodal=2, nmethods=1)
     factor = cholmod.symbolic(lower, p=cvxopt.matrix((3 * order[:, None] + np.arange(3)).ravel().tolist()))

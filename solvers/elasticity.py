@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mesh.types import Array
+from ..model.materials import Material
 
 ROWS, COLUMNS = np.array([0, 1, 2, 0, 1, 0]), np.array([0, 1, 2, 1, 2, 2])
 """Where the six components stand in the full tensor."""
@@ -16,6 +17,20 @@ class Elastic:
 
     youngs_modulus: float
     poisson: float
+
+    @classmethod
+    def of(cls, material: Material) -> "Elastic":
+        return cls(material.youngs_modulus, material.poisson)
+
+    def in_plane_stress(self) -> "Elastic":
+        """The constants with which plane strain behaves as this material does in plane stress."""
+        return Elastic(
+            self.youngs_modulus * (1 + 2 * self.poisson) / (1 + self.poisson) ** 2, self.poisson / (1 + self.poisson)
+        )
+
+    @property
+    def plane_strain_modulus(self) -> float:
+        return self.youngs_modulus / (1 - self.poisson**2)
 
     @property
     def shear_modulus(self) -> float:

@@ -60,7 +60,7 @@ def mass_matrix(mesh: Mesh, values: Array, weights: Array, pattern: Array) -> sp
     local = (weights @ (values[:, :, None] * values[:, None, :]).reshape(len(values), -1)).reshape(
         *mesh.cells.shape, -1
     )
-    scalar = scatter(local, mesh.cells[:, :, None], mesh.cells[:, None, :], (len(mesh.points),) * 2)
+    scalar = scatter(local, mesh.cells[:, :, None], mesh.cells[:, None, :], (len(mesh.points), len(mesh.points)))
     return sparse.csr_array(sparse.kron(scalar, sparse.csr_array(pattern), format="csr"))
 
 
@@ -106,7 +106,7 @@ def corner_pairs(mesh: Mesh) -> Indices:
 
 
 def at_nodes(mesh: Mesh, reference: Array, sampled: Array) -> tuple[Array, Array]:
-    """From (cells, q, k) samples, a linear fit in each cell: its (cells, node, k) values, and their (nodes, k) means."""
+    """A linear fit to each cell's (cells, q, k) samples: (cells, node, k) values, and their (nodes, k) means."""
     places = _ELEMENTS[mesh.dimension].doflocs
     fit = np.column_stack([np.ones(len(places)), places]) @ np.linalg.pinv(
         np.column_stack([np.ones(len(reference)), reference])

@@ -15,6 +15,7 @@ PATIENCE = 50
 
 _SMALL = 10_000
 _LARGEST_FOR_DIRECT = 250_000
+_THIN = 70
 _RESIDUAL = 1e-8
 _MOST_ITERATIONS = 1500
 
@@ -45,7 +46,9 @@ class Solver(ExitStack):
 
     @property
     def can_factorise(self) -> bool:
-        return len(self._free) <= _LARGEST_FOR_DIRECT
+        # Where most nodes lie on the surface they have fewer neighbours, and the factors stay thin too.
+        is_thin = self._matrix.nnz < _THIN * len(self._free)
+        return len(self._free) <= _LARGEST_FOR_DIRECT * (2 if is_thin else 1)
 
     def factorise(self) -> None:
         """Gives up iterating, if the factors will fit in memory."""

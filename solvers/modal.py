@@ -25,6 +25,11 @@ class Attachments:
     springs: Array
     masses: Array
 
+    def unheld(self, rigid: Array) -> int:
+        """How many of these rigid modes no spring resists."""
+        resisted = self.gauge[np.flatnonzero(self.springs)] @ (rigid / np.linalg.norm(rigid, axis=0))
+        return rigid.shape[1] - int(np.linalg.matrix_rank(resisted, rtol=1e-9) if resisted.size else 0)
+
     @classmethod
     def none(cls, unknowns: int) -> "Attachments":
         return cls(sparse.csr_array((0, unknowns)), np.zeros(0), np.zeros(0))
@@ -60,8 +65,7 @@ def natural_modes(
     shift, size = (2 * np.pi * scale) ** 2, len(moving)
     attached = attached or Attachments.none(size)
     gauge, springs = attached.gauge, attached.springs + shift * attached.masses
-    resisted = gauge[np.flatnonzero(attached.springs)] @ (rigid / np.linalg.norm(rigid, axis=0))
-    unheld = rigid.shape[1] - (np.linalg.matrix_rank(resisted, rtol=1e-9) if resisted.size else 0)
+    unheld = attached.unheld(rigid)
     kept = slice(unheld, unheld + count)
 
     def with_attachments(own: Solve, amounts: Array) -> Solve:

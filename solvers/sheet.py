@@ -115,6 +115,23 @@ class Sheet:
         local = solution.reshape(-1, 3, solution.shape[1])[self.mesh.cells].reshape(-1, 1, 18, solution.shape[1])
         return self._integration.to_nodes(self.material.matrix @ (self._strain @ local)).transpose(0, 2, 1)
 
+    def around(self, solution: Array, angles: Array, phase: float) -> Array:
+        """A harmonic's (nodes, angles, 3) displacement along x, y and z."""
+        along, radial, hoop = (solution.reshape(-1, 3) @ self.directions.T).T[:, :, None]
+        cos, sin, wave = np.cos(angles), np.sin(angles), (self.harmonic or 0) * angles + phase
+        radial, hoop = radial * np.cos(wave), hoop * np.sin(wave)
+        return np.stack([along * np.cos(wave), radial * cos - hoop * sin, radial * sin + hoop * cos], axis=2)
+
+    def energy_release(self, solution: Array, advance: Array) -> float:
+        """In plane strain, Rice's J as an integral over a domain, whose nodes advance along x with the crack's tip."""
+        cells, gradients = self.mesh.cells, self._integration.gradients
+        local = solution.reshape(-1, 3)[cells]
+        strain = (self._strain @ local.reshape(-1, 1, 18, 1))[..., 0]
+        stress, slope = strain @ self.material.matrix, np.einsum("cqn,cni->cqi", gradients[..., 0], local[..., :2])
+        flux = np.einsum("cqij,cqi->cqj", stress[..., [[0, 3], [3, 1]]], slope)
+        flux[..., 0] -= (stress * strain).sum(axis=-1) / 2
+        return float(np.einsum("cqj,cqnj,cn,cq->", flux, gradients, advance[cells], self._volumes, optimize=True))
+
     def _gathered(self, nodes: NDArray[np.intp], local: Array) -> Array:
         loads = np.zeros((len(self.mesh.points), 3))
         np.add.at(loads, nodes, local)

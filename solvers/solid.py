@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..mesh.types import Array, Indices, Mesh
+from ..model.settings import CORES
 from .elasticity import Elastic
 from .elements import at_nodes, corner_pairs, mass_matrix, neighbours, quadrature, scatter, shapes
 from .surface import FacetPoints, Surface, rigid_motions
@@ -26,10 +28,10 @@ class Solid:
     def stiffness(self) -> sparse.bsr_array:
         """scikit-fem's element and quadrature in a compiled loop: many times faster than assembling a vector form."""
         from . import kernels
-        from .two_level import CORES, THREADS
+        from .two_level import THREADS
 
         pattern, (reference, weights) = neighbours(self.mesh), quadrature(3, 2)
-        arrays = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32), np.zeros((pattern.nnz, 3, 3))
+        arrays: Any = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32), np.zeros((pattern.nnz, 3, 3))
         add = partial(kernels.add_stiffness, *arrays, *self._arrays(reference), weights)
         add = partial(add, float(self.material.lame), float(self.material.shear_modulus))
         cuts = np.linspace(0, len(self.mesh.points), CORES + 1).astype(int)

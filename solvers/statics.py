@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
+from scipy import linalg, sparse
 
 from ..mesh.types import Array, Indices
 from ..model.errors import ComputationError
@@ -79,6 +79,20 @@ def solve_held(
     with Solver(stiffness, moving, coarse_space) as solve:
         solution = solve(forces)
     return solution, unbalanced(stiffness, moving, solution, forces)
+
+
+def solve_gauged(body: Body, moving: NDArray[np.bool_], forces: Array, gauge: sparse.csr_array) -> Array:
+    """The displacement of a body that is held by its unknowns or, if it has any, by six or more gauged motions."""
+    if not gauge.nnz:
+        return solve_held(body.stiffness(), moving, forces[:, None], body.coarse_space())[0][:, 0]
+    rigid = body.rigid_modes()
+    moved = gauge @ rigid
+    redundant = linalg.null_space(moved.T)
+    loads = np.column_stack([forces - gauge.T @ np.linalg.lstsq(moved.T, rigid.T @ forces)[0], gauge.T @ redundant])
+    solved = _solve_balanced(body, rigid, loads, np.abs(loads).sum(axis=0))[0]
+    gaps = redundant.T @ (gauge @ solved)
+    solution = solved[:, 0] - solved[:, 1:] @ np.linalg.solve(gaps[:, 1:], gaps[:, 0])
+    return solution - rigid @ np.linalg.lstsq(moved, gauge @ solution)[0]
 
 
 def unbalanced(

@@ -1,6 +1,7 @@
 """Points on a body's surface, where loads act, motions are gauged and stress is read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -32,6 +33,16 @@ class Surface:
     slopes: tuple[sparse.csr_array, sparse.csr_array]
     """Along each tangent."""
 
+    @cached_property
+    def normals(self) -> Array:
+        """(q, 3), of unit length and outwards."""
+        normals = np.cross(self.tangents[:, 0], self.tangents[:, 1])
+        return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+    def forces(self, traction: Array) -> Array:
+        """The (unknowns, cases) loads of a (3q, cases) traction."""
+        return self.displacement.T @ (traction * np.repeat(self.areas, 3)[:, None])
+
     def stress(self, material: Elastic, solution: Array, traction: Array) -> Array:
         """(q, cases, 6) stress from the strain within the surface and the (3q, cases) traction on it.
 
@@ -39,8 +50,7 @@ class Surface:
         """
         count = len(self.points)
         dual = np.linalg.solve(self.tangents @ self.tangents.transpose(0, 2, 1), self.tangents)
-        normal = np.cross(self.tangents[:, 0], self.tangents[:, 1])
-        normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+        normal = self.normals
         across = (normal[:, ROWS] * normal[:, COLUMNS])[:, :, None]
         within = np.array([1.0, 1, 1, 0, 0, 0])[:, None] - across
 

@@ -1,21 +1,20 @@
 """A cheap approximate inverse of a solid's stiffness: Gauss-Seidel sweeps round an exact solve on the corner nodes."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from ..mesh.types import Array, Indices
+from ..model.settings import CORES
 from . import kernels
 from .direct import Matrix, cholesky
 from .elements import scatter
-
-CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 THREADS = ThreadPoolExecutor(CORES)
 
@@ -25,8 +24,8 @@ class Product:
 
     def __init__(self, matrix: Matrix) -> None:
         blocked = matrix.tobsr((3, 3))
-        self.arrays = blocked.indptr.astype(np.int32, copy=False), blocked.indices.astype(np.int32, copy=False)
-        self.arrays += (blocked.data,)
+        indices = (own.astype(np.int32, copy=False) for own in (blocked.indptr, blocked.indices))
+        self.arrays: tuple[Any, ...] = (*indices, blocked.data)
         self.bands = np.array_split(np.arange(len(blocked.indptr) - 1), CORES)
 
     def __call__(self, vectors: Array) -> Array:
@@ -55,7 +54,7 @@ class TwoLevel:
         self._gather = self._spread.T.tocsr()
         pattern = sparse.csr_array((np.ones(len(columns), dtype=np.float32), columns, starts), shape=(nodes, nodes))
         pattern = sparse.csr_array(self._gather @ pattern @ self._spread).sorted_indices()
-        coarse = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32), np.zeros((pattern.nnz, 3, 3))
+        coarse: Any = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32), np.zeros((pattern.nnz, 3, 3))
         kernels.add_coarsened(starts, columns, blocks, by_node, parents, *coarse)
         coarse_free, is_corner = np.empty((corners, 3), dtype=bool), parents[:, 0] == parents[:, 1]
         coarse_free[parents[is_corner, 0]] = by_node[is_corner]

@@ -3,11 +3,15 @@
 import tomllib
 from pathlib import Path
 
+import mechproof
+
 DATA = Path(__file__).with_name("data")
 LENGTHS = {"at", "length", "diameter", "bore", "radius", "depth", "width", "pitch_diameter"}
 YOUNG, POISSON, YIELD, ULTIMATE = 207e3, 0.3, 393.0, 470.0
 SHEAR = YOUNG / (2 * (1 + POISSON))
 STEEL = {"youngs_modulus": "207 GPa", "poisson": 0.3, "yield_strength": "393 MPa", "ultimate_strength": "470 MPa"}
+HEAVY = STEEL | {"density": "7850 kg/m^3"}
+DENSITY = 7.85e-9
 CLAMP = {"name": "clamp", "at": 0, "kind": "fixed"}
 
 
@@ -66,3 +70,21 @@ def spur(pinion=(), wheel=(), **keys):
     part = case["parts"]["gears"]
     part |= {"pinion": part["pinion"] | dict(pinion), "wheel": part["wheel"] | dict(wheel)} | keys
     return case | {"parts": {"gears": {key: value for key, value in part.items() if value is not None}}}
+
+
+def one(kind, /, **keys):
+    """A case with one part, "part"; "steel" is defined."""
+    return {"format": 1, "materials": {"steel": HEAVY}, "parts": {"part": {"kind": kind} | keys}}
+
+
+def solid(shape, restraints=(), loads=(), **keys):
+    return one("solid", shape=shape, material="steel", restraints=list(restraints), loads=list(loads), **keys)
+
+
+def point(*coordinates):
+    return [f"{x} mm" for x in coordinates]
+
+
+def example(name):
+    """A bundled case's tables, to change."""
+    return tomllib.loads(mechproof.examples()[name].read_text(encoding="utf-8"))

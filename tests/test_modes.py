@@ -3,10 +3,7 @@ import math
 import pytest
 from pytest import approx  # noqa: PT013
 
-from build import SHEAR, STEEL, YOUNG, assert_in_bar, bearings, shaft
-
-DENSITY = 7.85e-9
-HEAVY = STEEL | {"density": "7850 kg/m^3"}
+from build import DENSITY, HEAVY, SHEAR, STEEL, YOUNG, assert_in_bar, bearings, shaft
 
 
 def vibrating(segments, supports=(), steel=HEAVY, **keys):

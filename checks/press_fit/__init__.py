@@ -2,15 +2,39 @@
 
 from functools import partial
 
+import numpy as np
+
 from ...formulas import iso286
+from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
 from ...model.press_fit import PressFit
-from ..job import Calculation, Job
+from ...model.press_fit_profile import hub_outline, shaft_outline
+from ...model.press_fit_rules import press_fit_problems
+from ..flow import Flow, Refusal
+from ..job import MODELLER, Calculation, Job
+from ..shaft.links import named_on
+from ..shaft.loading import applied_loads
 from . import describe, planning
 from .by_formula import FitFormulas
 from .diagrams import draw
 from .joint import Joint
+
+
+def linked(flow: Flow, fit: PressFit) -> PressFit:
+    """With the torque and thrust of its hub, and any couple that the hub puts on the shaft."""
+    if fit.load is None:
+        return fit
+    shaft, index = named_on(flow, "load", fit.load, "loads", object)
+    at, own = shaft.loads[index].at, np.abs(applied_loads(shaft)[:, index]).max(axis=0)
+    if abs((diameter := shaft.segment_at(at).diameter) - fit.diameter) > 1e-3:
+        raise Refusal(Problem("diameter", f"the shaft is {diameter:g} mm thick at that load."))
+    found = {"torque": (own[3], "N*m"), "axial_force": (own[0], "N")}
+    if couple := float(np.linalg.norm(own[4:])):
+        found["bending_moment"] = couple, "N*m"
+    typed = {key: abs(getattr(fit, key)) if key in fit.model_fields_set else None for key in found}
+    update = {key: flow.overruling(key, typed[key], float(value), unit) for key, (value, unit) in found.items()}
+    return fit.model_copy(update=update | ({"moment_path": "hub"} if couple else {}))
 
 
 def calculate(case: Case, fit: PressFit) -> Calculation | list[Problem]:
@@ -21,6 +45,8 @@ def calculate(case: Case, fit: PressFit) -> Calculation | list[Problem]:
     except ValueError as error:
         return [Problem("fit", str(error))]
     formulas = _formulas(case, fit)
+    if fit.load and (problems := press_fit_problems(fit, formulas.joint.shaft, formulas.joint.hub)):
+        return problems
     interferences = formulas.interferences()
     allowed, remarks = planning.band(formulas)
     each = {prefix: formulas.at(value) | planning.routes(formulas, value) for prefix, value in interferences.items()}
@@ -33,6 +59,10 @@ def calculate(case: Case, fit: PressFit) -> Calculation | list[Problem]:
         partial(draw, fit),
         (*remarks, planning.recommendation(fit, list(each.values())[-1])),
     )
+
+
+def shape(_: Case, fit: PressFit) -> Cad:
+    return MODELLER.call("geometry.turned:bodies", shaft_outline(fit), hub_outline(fit))
 
 
 def measure(case: Case, fit: PressFit, _: Calculation, job: Job) -> None:

@@ -43,10 +43,7 @@ class Assembled:
 
     def sheets(self, harmonic: int) -> list[Sheet]:
         materials = self.joint.shaft, self.joint.hub
-        return [
-            Sheet(mesh, Elastic(m.youngs_modulus, m.poisson), harmonic)
-            for mesh, m in zip(self.meshes, materials, strict=True)
-        ]
+        return [Sheet(mesh, Elastic.of(m), harmonic) for mesh, m in zip(self.meshes, materials, strict=True)]
 
     @cached_property
     def uniform(self) -> list[Sheet]:

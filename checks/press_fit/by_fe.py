@@ -31,8 +31,6 @@ def measure(formulas: FitFormulas, job: Job) -> None:
     with job.step("building the CAD model"):
         outlines = shaft_outline(fit), hub_outline(fit)
         sections = tuple(MODELLER.call("geometry.turned:section", edges) for edges in outlines)
-        solids = MODELLER.call("geometry.turned:bodies", *outlines)
-        MODELLER.call("geometry.exchange:write_step", solids, job.file(job.name, ".step"))
     with job.step("finding the extent of the contact"):
         overrun = _overrun(joint, sections, list(interferences.values()))
 

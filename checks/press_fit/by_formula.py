@@ -13,6 +13,16 @@ from .joint import Joint
 
 _LAME = "Lamé, in plane stress"
 
+_EQUATIONS = {
+    "pressure_mid": "p = delta / (d * (C_h + C_s))",
+    "hub_hoop_stress": "sigma_theta = p * (D**2 + d**2) / (D**2 - d**2)",
+    "shaft_factor": "n = S_s / (K * sigma_s)",
+    "hub_factor": "n = S_h / (K * sigma_h)",
+    "axial_capacity": "F = mu * p_m * pi * d * L",
+    "torque_capacity": "T = F * d / 2",
+}
+"""delta is the interference that roughness, heat and spin leave, and each C a hoop strain for a unit of pressure."""
+
 GRIP = ("pressure_mid", "pressure_mean", "edge_pressure", "torque_capacity", "axial_capacity", "slip_factor")
 """The quantities that hold only for a joint that is closed and elastic."""
 
@@ -105,12 +115,20 @@ class FitFormulas:
         judged = "hoop stress" if joint.hub_fractures else "von Mises stress"
         strength, kt = "ultimate" if joint.hub_fractures else "yield", fit.stress_concentration
         times_kt = f" times {kt:g}" if kt != 1 else ""
+        numbers = {"p": pressure, "d": fit.diameter, "D": middle.hub.diameter, "mu": fit.friction, "L": fit.seat_length}
+        numbers |= {"C_h": middle.hub.inner_compliance, "C_s": middle.shaft.outer_compliance, "F": grip, "K": kt}
+        numbers |= {"p_m": grip / lame.axial_capacity(1, fit.diameter, fit.seat_length, fit.friction)}
+        numbers |= {"delta": pressure * fit.diameter * (numbers["C_h"] + numbers["C_s"])}
+        numbers |= {
+            "S_s": joint.shaft_strength,
+            "S_h": joint.hub_strength,
+            "sigma_s": shaft_stress,
+            "sigma_h": hub_stress,
+        }
         found = {
             "interference": Formula("mm", interference, "on the diameter, as machined", intermediate=True),
             "pressure_mid": Formula("MPa", pressure, method, None),
-            "pressure_mean": Formula(
-                "MPa", grip / lame.axial_capacity(1, fit.diameter, fit.seat_length, fit.friction), method, None
-            ),
+            "pressure_mean": Formula("MPa", numbers["p_m"], method, None),
             "edge_pressure": Formula("MPa", ends, f"{method}, which knows no edge"),
             "hub_hoop_stress": Formula("MPa", hoop, method),
             "shaft_stress": Formula("MPa", shaft_stress, f"{_LAME}: the worst von Mises stress"),
@@ -125,6 +143,8 @@ class FitFormulas:
             "axial_capacity": Formula("N", grip, "μ p π d L", "lower"),
             "press_force": Formula("N", self.grip(interference, in_service=False), "μ p π d L, at rest and at ambient"),
         }
+        shown = [name for name in _EQUATIONS if not (name == "hub_hoop_stress" and fit.speed)]
+        found |= {name: found[name].showing(_EQUATIONS[name], **numbers) for name in shown}
         if fit.sliding_force:
             least = min(grip, self.grip(interference, in_service=False))
             how = "the lesser grip, at rest or in service, over the resultant of torque and thrust"

@@ -1,7 +1,8 @@
 """The check of a shaft."""
 
-from functools import partial
+from typing import TYPE_CHECKING
 
+from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
 from ...model.shaft import Shaft
@@ -9,32 +10,54 @@ from ...model.shaft_rules import shaft_problems
 from ..job import Calculation, Job
 from . import describe
 from .by_formula import ShaftFormulas
-from .diagrams import draw
-from .links import resolved
+from .diagrams import draw, draw_fatigue
+from .links import linked
 from .loading import thrust_problems
+from .shapes import whole_solid
 from .vibration import frequencies
+
+if TYPE_CHECKING:
+    from ..refine import Model
+
+__all__ = ["calculate", "linked", "measure", "models", "shape"]
 
 
 def calculate(case: Case, shaft: Shaft) -> Calculation | list[Problem]:
     """The shaft by formula, or what turns out to be wrong with it. Loads no CAD, mesher or solver."""
-    shaft, problems = resolved(case, shaft)
     material = case.material(shaft.material)
-    problems = problems or shaft_problems(shaft, material)
+    problems = shaft_problems(shaft, material)
     if problems := problems or list(thrust_problems(shaft) if shaft.checks_stress else ()):
         return problems
     formulas = ShaftFormulas(shaft, material)
+    found = formulas.quantities() if shaft.checks_stress else {}
+
+    def draw_all(job: Job) -> None:
+        draw(shaft, formulas.beams if shaft.checks_stress else (), job)
+        factors = {feature.name: found.get(f"{feature.name}.fatigue_factor") for feature in shaft.features}
+        if formulas.strength and (known := {name: own for name, own in factors.items() if own and own.numbers}):
+            draw_fatigue(formulas.strength, known, job)
+
     return Calculation(
-        (formulas.quantities() if shaft.checks_stress else {})
-        | (frequencies(shaft, material) if shaft.checks_modes else {}),
+        found | (frequencies(shaft, material) if shaft.checks_modes else {}),
         tuple(describe.inputs(shaft, material)),
         tuple(describe.assumptions(shaft)),
         tuple(describe.warnings(shaft, material)),
-        partial(draw, shaft, formulas.beams if shaft.checks_stress else ()),
+        draw_all,
     )
+
+
+def shape(_: Case, shaft: Shaft) -> Cad:
+    return whole_solid(shaft)
 
 
 def measure(case: Case, shaft: Shaft, calculation: Calculation, job: Job) -> None:
     """The shaft by finite elements."""
     from . import by_fe
 
-    by_fe.measure(resolved(case, shaft)[0], case.material(shaft.material), calculation, job)
+    by_fe.measure(shaft, case.material(shaft.material), calculation, job)
+
+
+def models(case: Case, shaft: Shaft) -> "list[Model]":
+    from . import by_fe
+
+    return by_fe.models(shaft, case.material(shaft.material))

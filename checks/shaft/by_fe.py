@@ -23,6 +23,7 @@ from .describe import fe_assumptions
 from .measures import Measures
 from .models import HalfSection, WholeSolid
 from .seating import Seat, between, loadings, seats_of
+from .shapes import whole_solid
 from .submodel import Submodel
 
 _SLIGHT = 0.02
@@ -33,18 +34,30 @@ def measure(shaft: Shaft, material: Material, calculation: Calculation, job: Job
     """Adds every FE quantity to the job, and writes the CAD, fields and pictures. Of the calculation it reads names."""
     job.start_workers()
     with job.step("building the CAD model"):
-        solid: Cad = MODELLER.call("geometry.shaft:solid", shaft, 0.0, shaft.length)
         section: Cad = MODELLER.call("geometry.shaft:section", shaft)
-        MODELLER.call("geometry.exchange:write_step", solid, job.file(job.name, ".step"))
     if shaft.checks_stress:
-        _stresses(shaft, material, solid, section, calculation, job)
+        _stresses(shaft, material, section, calculation, job)
     if shaft.checks_modes:
-        modes.measure(shaft, material, solid, section, job)
+        modes.measure(shaft, material, section, job)
 
 
-def _stresses(shaft: Shaft, material: Material, solid: Cad, section: Cad, calculation: Calculation, job: Job) -> None:
+def models(shaft: Shaft, material: Material) -> list[Model]:
+    """The whole shaft in 3D, for export."""
+    solid, found = (whole_solid(shaft),), []
+    if shaft.checks_stress:
+        whole = WholeSolid(
+            Measures(shaft, material.yield_strength or 0.0, None), Elastic.of(material), seats_of(shaft), None
+        )
+        found.append(Model("static", solid, 3, whole.sizing, whole.solve, deck=whole.deck))
+    if shaft.checks_modes:
+        vibrating = modes.Vibrating.of(shaft, material, in_3d=True)
+        found.append(Model("natural modes", solid, 3, vibrating.sizing, vibrating.solve, deck=vibrating.deck))
+    return found
+
+
+def _stresses(shaft: Shaft, material: Material, section: Cad, calculation: Calculation, job: Job) -> None:
     measures = Measures(shaft, material.yield_strength or 0.0, Strength.of(shaft, material))
-    elastic, seats = Elastic(material.youngs_modulus, material.poisson), seats_of(shaft)
+    elastic, seats = Elastic.of(material), seats_of(shaft)
     keyseats = [feature for feature in shaft.features if isinstance(feature, Keyseat)]
     near_keyseat = {
         i for i, f in enumerate(shaft.features) if any(_gap(shaft, f, k) < _reach(shaft, k) for k in keyseats)
@@ -59,6 +72,8 @@ def _stresses(shaft: Shaft, material: Material, solid: Cad, section: Cad, calcul
     whole, balanced, inherited = None, None, {}
     if keyseats or shaft.model == "3d":
         whole = WholeSolid(measures, elastic, seats, None)
+        with job.step("building the CAD model"):
+            solid = whole_solid(shaft)
         _record(job, refine(Model("whole shaft in 3D", (solid,), 3, whole.sizing, whole.solve), job), material)
         balanced = whole.loads[-1]
         inherited = {
@@ -77,8 +92,9 @@ def _stresses(shaft: Shaft, material: Material, solid: Cad, section: Cad, calcul
             found[name] = replace(measured, pessimistic=True, warnings=(*measured.warnings, warning))
     plain = {name: found.pop(name) for name in WORST.values() if name in found}
     _record(job, found, material)
-    fields.write_whole(job, measures, (whole or half).last)
-    fields.write_section(job, measures, half.last, own.values())
+    if job.settings.files:
+        fields.write_whole(job, measures, (whole or half).last)
+        fields.write_section(job, measures, half.last, own.values())
 
     slight = _SLIGHT * max((m.value or 0.0 for n, m in (found | plain).items() if "von_mises" in n), default=0.0)
     for index, feature in in_3d.items():
@@ -99,7 +115,8 @@ def _stresses(shaft: Shaft, material: Material, solid: Cad, section: Cad, calcul
         sub = Submodel(measures, elastic, *cut_out, index, low, high, inherited[feature.name], slight)
         found = refine(Model(f"submodel of {feature.name}", (piece,), 3, sub.sizing, sub.solve, order=3), job)
         _record(job, found, material)
-        fields.write_submodel(job, measures, sub.last, feature)
+        if job.settings.files:
+            fields.write_submodel(job, measures, sub.last, feature)
 
     sharp = loaded_corners(shaft, loadings(seats, half.last.response.loads))
     for name, overall in WORST.items():

@@ -16,8 +16,9 @@ from ...model.materials import Material
 from ...model.schema import TOUCHING
 from ...model.shaft import Feature, Keyseat, Section, Shaft
 from ...model.shaft_profile import extent
-from ..job import Formula, factor_formula
+from ..job import Formula, factor_formula, step_formula
 from ..strength import Strength
+from ..worksheet import Worksheet
 from .corners import loaded_corners
 from .factors import LOADS, SHARP, fatigue_concentrations, stress_concentrations
 from .loading import applied_loads, holds
@@ -42,9 +43,12 @@ class ShaftFormulas:
     @cached_property
     def beams(self) -> list[BeamSolution]:
         """The solution at each extreme of the loads."""
+        return self._solved(shears=True)
+
+    def _solved(self, *, shears: bool) -> list[BeamSolution]:
         shaft = self.shaft
         sections = [RoundSection(segment.diameter, segment.bore) for segment in shaft.segments]
-        beam = Beam(shaft.stations, sections, self.material.youngs_modulus, self.material.poisson)
+        beam = Beam(shaft.stations, sections, self.material.youngs_modulus, self.material.poisson, shears)
         at, supports = np.array([load.at for load in shaft.loads]), [support.at for support in shaft.supports]
         return [solve_beam(beam, Loading(at, loads), supports, holds(shaft)) for loads in applied_loads(shaft)]
 
@@ -53,7 +57,7 @@ class ShaftFormulas:
         found: dict[str, Formula] = {}
         for feature in self.shaft.features:
             found |= {f"{feature.name}.{name}": formula for name, formula in self._feature(feature).items()}
-        return found | dict(self._supports()) | self._motions() | self._worst(found)
+        return found | dict(self._supports()) | self._motions() | self._worst(found) | self._code()
 
     def _supports(self) -> Iterator[tuple[str, Formula]]:
         reactions = _cleaned(np.array([beam.reactions for beam in self.beams]), self.shaft.length)
@@ -77,10 +81,59 @@ class ShaftFormulas:
     def _motions(self) -> dict[str, Formula]:
         twist = float(np.ptp(self._along[..., 3], axis=1).max())
         twist = twist if twist > 1e-9 * np.abs(self._along[..., 3:]).max() else 0.0
+        bent = np.array([beam.motions(np.linspace(0, self.shaft.length, 1001)) for beam in self._solved(shears=False)])
         return {
             "deflection_max": Formula("mm", _longest(self._along[..., 1:3]), f"{_BEAM}; grooves and keyseats left out"),
+            "deflection_without_shear": step_formula("mm", _longest(bent[..., 1:3]), "Euler and Bernoulli's beam"),
             "twist": Formula("rad", twist, "∫ T / GJ between the sections that turn most against each other"),
         }
+
+    def _code(self) -> dict[str, Formula]:
+        """For the section that the code's allowable shear suits least."""
+        if (code := self.shaft.code) is None:
+            return {}
+        places = []
+        for start, end, segment in self.shaft.runs:
+            for cut in self._cuts(start, end).reshape(-1, 6):
+                moment, torque = math.hypot(*cut[4:]), abs(float(cut[3]))
+                modulus = RoundSection(segment.diameter, segment.bore).modulus
+                places.append(
+                    (
+                        math.hypot(code.bending_factor * moment, code.torsion_factor * torque) / modulus,
+                        moment,
+                        torque,
+                        modulus,
+                    )
+                )
+        _, moment, torque, modulus = max(places)
+        sheet = Worksheet(
+            M=moment,
+            T=torque,
+            Z=modulus,
+            K_m=code.bending_factor,
+            K_t=code.torsion_factor,
+            T_max=max(own[2] for own in places),
+        )
+        sheet.numbers |= {"S_y": self.material.yield_strength or 0, "S_u": self.material.ultimate_strength}
+        sheet.numbers["k"] = 0.75 if any(isinstance(feature, Keyseat) for feature in self.shaft.features) else 1
+        sheet.step(
+            "code.allowable_shear",
+            "MPa",
+            "tau_a = k * min(0.3 * S_y, 0.18 * S_u)",
+            "ASME 1927; k is 0.75 with a keyseat",
+        )
+        sheet.step(
+            "code.diameter_torsion",
+            "mm",
+            "d = (16 * K_t * T_max / (pi * tau_a)) ** (1 / 3)",
+            "solid, for the torque alone",
+        )
+        sheet.step("code.moment", "N*m", "M_e = sqrt((K_m * M) ** 2 + (K_t * T) ** 2)", "at the worst section")
+        sheet.result(
+            "code.diameter", "mm", "d = (16 * M_e / (pi * tau_a)) ** (1 / 3)", "solid, for torque and bending there"
+        )
+        sheet.factor("code.factor", "n = 2 * Z * tau_a / M_e", "the allowable shear over the shear there")
+        return sheet.found
 
     def _cuts(self, low: float, high: float) -> Array:
         """(cuts, 2, 6) section forces at both extremes, wherever between two positions they can be at their worst."""
@@ -119,13 +172,18 @@ class ShaftFormulas:
     def _static(self, cuts: Array, section: RoundSection, kt: Factors | None) -> dict[str, Formula]:
         if kt is None:
             return {"von_mises": _sharp("MPa"), "yield_factor": _sharp("")}
-        stress = max(peak_von_mises(cut, section, kt) for cut in cuts)
-        return {
-            "von_mises": Formula("MPa", stress, "√(σ² + 3 τ²) of the nominal stresses, each times its Kt"),
-            "yield_factor": factor_formula(
-                stress / (self.material.yield_strength or 0), "yield strength over von_mises"
-            ),
+        worst = max(cuts.reshape(-1, 1, 6), key=lambda cut: peak_von_mises(cut, section, kt))[0]
+        sheet = Worksheet(N=abs(worst[0]), M=math.hypot(*worst[4:]), T=abs(worst[3]), A=section.area, Z=section.modulus)
+        sheet.numbers |= {
+            "K_a": kt.tension,
+            "K_b": kt.bending,
+            "K_s": kt.torsion,
+            "S_y": self.material.yield_strength or 0,
         }
+        equation = "sigma = sqrt((K_a * N / A + K_b * M / Z) ** 2 + 3 * (K_s * T / (2 * Z)) ** 2)"
+        sheet.result("von_mises", "MPa", equation, "√(σ² + 3 τ²) of the nominal stresses, each times its Kt")
+        sheet.factor("yield_factor", "n = S_y / sigma", "yield strength over von_mises")
+        return sheet.found
 
     def _fatigue(
         self, cuts: Array, section: RoundSection, kf: Factors | None, feature: Feature | None
@@ -147,10 +205,15 @@ class ShaftFormulas:
         found = {
             "alternating_stress": Formula("MPa", alternating, with_kf, intermediate=True),
             "mean_stress": Formula("MPa", mean, with_kf, intermediate=True),
-            "fatigue_factor": factor_formula(utilisation, strength.method),
+            "fatigue_factor": strength.shown(
+                factor_formula(utilisation, strength.method),
+                alternating,
+                mean,
+                strength.reversed_strength(section.diameter, feature),
+            ),
             "first_cycle_yield": factor_formula(
                 peak / criterion.yield_strength, f"yield strength over the peak {with_kf}"
-            ),
+            ).showing("n = S_y / sigma_max", S_y=criterion.yield_strength, sigma_max=peak),
             "life": _life(strength.line(section.diameter, feature), criterion.reversed_stress(alternating, mean)),
         }
         if wanted:
@@ -158,7 +221,10 @@ class ShaftFormulas:
             method = f"for a fatigue factor of {wanted:g}, with Kf and the bore as they are"
             found["least_diameter"] = Formula("mm", diameter, method, intermediate=True)
         if kf is None:
-            found = {name: replace(formula, value=None, method=None, notes=(SHARP,)) for name, formula in found.items()}
+            found = {
+                name: replace(formula, value=None, method=None, equation=None, numbers=None, notes=(SHARP,))
+                for name, formula in found.items()
+            }
         return {"endurance_limit": _endurance_limit(strength, section.diameter, feature)} | found
 
     def _worst(self, at_features: dict[str, Formula]) -> dict[str, Formula]:
@@ -199,7 +265,9 @@ def _endurance_limit(strength: Strength, diameter: float, feature: Feature | Non
     least, greatest = endurance.SIZE_RANGE[convention]
     covered = strength.own_size_factor(feature) or least <= strength.effective_diameter(diameter) <= greatest
     warnings = () if covered else (f"The size factor is used outside its range of {least:g} to {greatest:g} mm.",)
-    return Formula("MPa", math.prod(terms.values()), f"{convention.title()}: {product}", "lower", True, warnings)
+    limit = Formula("MPa", math.prod(terms.values()), f"{convention.title()}: {product}", "lower", True, warnings)
+    symbols = ("S_0", "k_a", "k_b", "k_d", "k_e", "k_f")
+    return limit.showing(f"S_e = {' * '.join(symbols)}", **dict(zip(symbols, terms.values(), strict=True)))
 
 
 def _life(line: endurance.SnLine, reversed_stress: float) -> Formula:

@@ -35,7 +35,7 @@ def inputs(shaft: Shaft, material: Material) -> Iterator[str]:
         yield f"{support.name}: {support.kind} support at {support.at:g} mm{give}."
     for mass in shaft.masses:
         inertias = f"{mass.polar_inertia / 1e3:g} about the axis and {mass.tilting_inertia / 1e3:g} kg·m² across it"
-        yield f"Mass at {mass.at:g} mm: {mass.mass * 1e3:.5g} kg, with inertias of {inertias}."
+        yield f"Mass at {mass.at:g} mm: {mass.weight * 1e3:.5g} kg, with inertias of {inertias}."
     extremes = applied_loads(shaft)
     for index, load in enumerate(shaft.loads):
         kind = "Load" if load.kind == "plain" else load.kind.replace("_", " ").capitalize()
@@ -48,11 +48,8 @@ def inputs(shaft: Shaft, material: Material) -> Iterator[str]:
             for state in extremes[:, index]
         ]
         yield f"{kind} at {load.at:g} mm: {'; swinging to '.join(dict.fromkeys(state or 'zero' for state in states))}."
-    if (fatigue := shaft.fatigue) and shaft.checks_fatigue:
-        yield (
-            f"Fatigue: {fatigue.convention.title()}'s convention, {fatigue.surface.replace('_', ' ')} surface, "
-            f"reliability {fatigue.reliability:g}, {fatigue.temperature:g} °C."
-        )
+    if shaft.fatigue and shaft.checks_fatigue:
+        yield shaft.fatigue.summary
 
 
 def assumptions(shaft: Shaft) -> Iterator[str]:
@@ -91,6 +88,9 @@ def warnings(shaft: Shaft, material: Material) -> Iterator[str]:
         yield "The temperature lowers only the fatigue strength. Give the material its hot modulus and strengths."
     if not shaft.checks_modes and (shaft.masses or any(support.stiffness for support in shaft.supports)):
         yield 'Masses and support stiffnesses enter only the modes, and analyses does not list "modal".'
+    bare = [load for load in shaft.loads if load.kind != "plain" and all(mass.at != load.at for mass in shaft.masses)]
+    if shaft.checks_modes and bare:
+        yield f"The gear or pulley at {bare[0].at:g} mm has no entry in masses, so the modes leave its mass out."
     if shaft.fatigue and not shaft.checks_fatigue:
         yield 'The fatigue table is not used, because analyses does not list "fatigue".'
 

@@ -1,6 +1,7 @@
 """A shaft's sketch, over its shear, moment, torque and deflection diagrams."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from ...formulas.beam import BeamSolution
 from ...model.shaft import Keyseat, Shaft
 from ...model.shaft_profile import extent, outline
 from ...postproc.plots import COLOURS, panels, polygon, stacked_axes
-from ..job import Job
+from ..job import Formula, Job
+from ..strength import Strength
 
 
 def draw(shaft: Shaft, beams: Sequence[BeamSolution], job: Job) -> None:
@@ -30,7 +32,7 @@ def draw(shaft: Shaft, beams: Sequence[BeamSolution], job: Job) -> None:
     caption = (
         "The shaft, and its diagrams by beam theory for the loads as given. Diameters are not to the scale of lengths."
     )
-    with stacked_axes(job.figure("diagrams", caption), [1.5, 1, 1, 1, 0.8]) as (sketch, *axes, torque):
+    with stacked_axes(job.figure("diagrams", caption), [1.8, 1, 1, 1, 0.8]) as (sketch, *axes, torque):
         _sketch(sketch, shaft)
         for panel, (label, (in_y, in_z)) in zip(axes, curves.items(), strict=True):
             panel.plot(x, in_y, color=COLOURS[0], label="x-y plane")
@@ -40,6 +42,30 @@ def draw(shaft: Shaft, beams: Sequence[BeamSolution], job: Job) -> None:
         axes[0].legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False)
         torque.plot(x, (forces[:, 3] / 1e3).round(9), color=COLOURS[2])
         torque.set(xlabel="x (mm)", ylabel="torque (N·m)")
+
+
+def draw_fatigue(strength: Strength, factors: Mapping[str, Formula], job: Job) -> None:
+    """Each feature's stresses by formula, under the criterion's line for its own endurance limit."""
+    caption = "Goodman diagram: each feature's stresses by formula, and the line at which it fails. Dashed is yield."
+    criterion, turn = strength.criterion, np.linspace(0, np.pi / 2, 60)
+    with panels(job.figure("goodman", caption), [1]) as (axes,):
+        for colour, (name, factor) in zip(cycle(COLOURS), factors.items()):
+            numbers = factor.numbers or {}
+            mean, swing = criterion.mean_limit * np.cos(turn), numbers["S_e"] * np.sin(turn)
+            axes.plot(
+                *np.array([mean, swing]) / criterion.utilisation(swing, mean, numbers["S_e"]), color=colour, linewidth=1
+            )
+            axes.plot(
+                numbers["sigma_m"],
+                numbers["sigma_a"],
+                "o",
+                color=colour,
+                clip_on=False,
+                label=f"{name}: {factor.value:.3g}",
+            )
+        axes.plot([0, criterion.yield_strength], [criterion.yield_strength, 0], "--", color="0.4", linewidth=1)
+        axes.set(xlabel="mean stress (MPa)", ylabel="alternating stress (MPa)", xlim=(0, None), ylim=(0, None))
+        axes.legend(ncols=1 + len(factors) // 10)
 
 
 def _sketch(axes: Any, shaft: Shaft) -> None:
@@ -65,5 +91,21 @@ def _sketch(axes: Any, shaft: Shaft) -> None:
     for load in shaft.loads:
         axes.plot(load.at, 0, marker="D", markersize=7, color=COLOURS[1])
     axes.set_title("▲ pinned   ● roller   ■ fixed   ◆ load", loc="right", fontsize="small")
-    axes.set_ylim(-1.9 * top, 1.8 * top)
+    for start, end in pairwise(shaft.stations):
+        axes.annotate(
+            "",
+            (start, -2.1 * top),
+            (end, -2.1 * top),
+            arrowprops={"arrowstyle": "<|-|>", "linewidth": 0.6, "color": "black", "shrinkA": 0, "shrinkB": 0},
+        )
+        axes.text(
+            (start + end) / 2,
+            -2.1 * top,
+            f"{end - start:.5g}",
+            ha="center",
+            va="center",
+            backgroundcolor="white",
+            fontsize="small",
+        )
+    axes.set_ylim(-2.4 * top, 1.8 * top)
     axes.set_axis_off()

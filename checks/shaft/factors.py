@@ -44,7 +44,9 @@ def fatigue_concentrations(
         elif kt is None:
             formula = Formula("", None, None)
         else:
-            formula = Formula("", fatigue_concentration(kt, q), f"1 + q (Kt − 1), with q = {q:.3f}")
+            formula = Formula("", fatigue_concentration(kt, q), f"1 + q (Kt − 1), with q = {q:.3f}").showing(
+                "K_f = 1 + q * (K_t - 1)", q=q, K_t=kt
+            )
         found[f"kf_{load}"] = replace(formula, intermediate=True)
     return found
 
@@ -66,7 +68,8 @@ def _published(shaft: Shaft, feature: Notch, load: LoadKind) -> Formula:
         return Formula("", None, None, notes=(note,))
     reasons = [*kt.outside, *_unlike_the_charts(shaft, feature)]
     warnings = (f"The Kt formula is used outside its range: {'; '.join(reasons)}.",) if reasons else ()
-    return Formula("", kt.value, kt.method, warnings=warnings)
+    formula = Formula("", kt.value, kt.method, warnings=warnings)
+    return formula.showing(kt.equation, **kt.numbers) if kt.equation and kt.value > 1 else formula
 
 
 def _unlike_the_charts(shaft: Shaft, feature: Notch) -> Iterator[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from ...mesh.types import Array
 from ...model.shaft import Feature, Keyseat, Notch
 from ...model.shaft_profile import extent
-from ...postproc.field import write_field, write_revolved
+from ...postproc.field import ANGLES, write_field, write_revolved
 from ...solvers.harmonic import Revolved, around, revolve, to_cartesian
 from ...solvers.solid import Solid
 from ..job import FACTOR_CEILING, Job
@@ -17,7 +17,6 @@ from .measures import Measures
 from .seating import TURNED
 from .solution import Solution
 
-_ANGLES = np.radians(np.arange(0, 360, 10))
 _WORST = "at its worst over the load cycle"
 
 
@@ -28,7 +27,7 @@ def write_whole(job: Job, measures: Measures, solution: Solution) -> None:
         if isinstance(body, Revolved):
             corners = np.unique(body.mesh.cells[:, :3])
             values = _revolved_values(measures, body, solution.response.solution, corners)
-            write_revolved(path, body.mesh, _ANGLES, values)
+            write_revolved(path, body.mesh, ANGLES, values)
         else:
             _write_solid(path, measures, solution)
     caveat = " This mesh is too coarse for the fillets' peaks." if isinstance(body, Solid) else ""
@@ -44,7 +43,7 @@ def write_section(job: Job, measures: Measures, solution: Solution, features: It
     body, path, shaft = solution.body, job.file("section", ".vtu"), measures.shaft
     assert isinstance(body, Revolved)
     with job.step("writing the fields"):
-        angles = _ANGLES[:1] if shaft.rotating else _ANGLES
+        angles = ANGLES[:1] if shaft.rotating else ANGLES
         values = _revolved_values(measures, body, solution.response.solution, np.arange(len(body.mesh.points)), angles)
         worst = {"von_mises": values["von_mises"].max(axis=1)}
         worst |= {"fatigue_factor": values["fatigue_factor"].min(axis=1)} if measures.strength else {}
@@ -89,7 +88,7 @@ def _write_solid(path: Path, measures: Measures, solution: Solution) -> None:
 
 
 def _revolved_values(
-    measures: Measures, body: Revolved, solved: Array, nodes: np.ndarray, angles: Array = _ANGLES
+    measures: Measures, body: Revolved, solved: Array, nodes: np.ndarray, angles: Array = ANGLES
 ) -> dict[str, Array]:
     stress = to_cartesian(around(body.nodal_stress(solved)[nodes], angles), angles)
     values = _values(

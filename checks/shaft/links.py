@@ -1,36 +1,72 @@
-"""Turns a shaft's references to gears of other parts into ordinary gear loads."""
+"""Turns a shaft's references to drives, gears and pulleys into ordinary loads, and finds what its hubs carry."""
 
-from ...model.case import Case
+import math
+from typing import Any
+
+from ...model.belt_drive import BeltDrive
+from ...model.drive import Drive
 from ...model.errors import Problem, suggestion
-from ...model.shaft import Shaft
-from ...model.shaft_loads import LinkedGear, Load, SpurGear, WormGear
+from ...model.shaft import CarriedMass, Shaft
+from ...model.shaft_loads import Linked, Load, PlainLoad, Pulley, SpurGear, WormGear
 from ...model.spur_pair import MEMBERS, SpurPair
 from ...model.worm_set import WormSet
+from ..belt_drive import pull_of
+from ..flow import Flow, Refusal
 from ..spur_pair.drive import pair_of
+from ..stages import drive_of, driven_side, output_of
 from ..worm_set.drive import WormDrive
 
+_MEMBERS = {SpurPair: MEMBERS, WormSet: ("worm", "wheel"), BeltDrive: ("driver", "driven")}
 
-def resolved(case: Case, shaft: Shaft) -> tuple[Shaft, list[Problem]]:
-    """The shaft with each link replaced, and the links that lead nowhere."""
-    if not any(isinstance(load, LinkedGear) for load in shaft.loads):
-        return shaft, []
-    gears = {f"{name}.{member}": found for name, part in case.parts.items() for member, found in _gears(part).items()}
-    loads, problems = [], []
-    for index, load in enumerate(shaft.loads):
-        if isinstance(load, LinkedGear) and load.gear not in gears:
-            hint = suggestion(load.gear, gears) if gears else "The case has no spur_pair or worm_set."
-            problems.append(Problem(f"loads[{index}].gear", f'"{load.gear}" is no gear of this case. {hint}'))
-        elif isinstance(load, LinkedGear):
-            gear, sense = gears[load.gear], 1 if shaft.turns_about == "+x" else -1
-            own = {"at": load.at, "angle": load.angle, "ratio": load.ratio, "width": load.width or gear.width}
-            load = gear.model_copy(update=own | {"torque": sense * (gear.torque or 0)})
-        loads.append(load)
-    owners = [load.gear.rpartition(".")[0] for load in shaft.loads if isinstance(load, LinkedGear)]
+
+def linked(flow: Flow, shaft: Shaft) -> Shaft:
+    """The shaft with each link replaced, and with the speed that they give it."""
+    links = {index: load for index, load in enumerate(shaft.loads) if isinstance(load, Linked)}
+    owners = [link.target.rpartition(".")[0] or link.target for link in links.values()]
     if len(set(owners)) < len(owners):
-        problems.append(
+        raise Refusal(
             Problem("loads", "they name two gears of one mesh, or one gear twice. One shaft cannot carry both.")
         )
-    return shaft.model_copy(update={"loads": tuple(loads)}), problems
+    loads, speeds, sense = list(shaft.loads), [], 1 if shaft.turns_about == "+x" else -1
+    for index, link in links.items():
+        load, speed, drive = _load(flow, f"loads[{index}].{link.key}", link)
+        if shaft.duty == "starting" and drive is None:
+            raise Refusal(Problem("duty", f'"{link.target}" is fed by no drive, so it has no starting torque.'))
+        torque = sense * (load.torque or 0) * (drive.starting_factor if drive and shaft.duty == "starting" else 1)
+        flow.overruling(f"loads[{index}].torque", link.torque and abs(link.torque), abs(torque), "N*m")
+        flow.overruling(f"loads[{index}].power", link.power and abs(link.power), abs(torque) * (speed or 0), "kW")
+        own = {
+            "name": link.name,
+            "at": link.at,
+            "ratio": link.ratio,
+            "width": link.width or load.width,
+            "torque": torque,
+        }
+        loads[index] = load.model_copy(update=own | ({} if link.drive else {"angle": link.angle}))
+        speeds += [speed] if speed else []
+    if speeds and max(speeds) > 1.01 * min(speeds):
+        listed = " and ".join(f"{speed * 30 / math.pi:.5g}" for speed in (min(speeds), max(speeds)))
+        raise Refusal(Problem("loads", f"what they name turns at {listed} rpm, so it cannot sit on one shaft."))
+    if shaft.duty == "starting" and not links:
+        raise Refusal(Problem("duty", "only loads that come from a drive have a starting torque."))
+    masses = [_mass(flow, f"masses[{index}]", mass) for index, mass in enumerate(shaft.masses)]
+    speed = flow.overruling("speed", shaft.speed, speeds[0], "rpm") if speeds else shaft.speed
+    return shaft.model_copy(update={"loads": tuple(loads), "masses": tuple(masses), "speed": speed})
+
+
+def named_on(flow: Flow, key: str, reference: str, table: str, kind: type) -> tuple[Shaft, int]:
+    """The shaft of a reference such as "shaft.K", and the index in one of its tables of the entry of that kind."""
+    known = {
+        f"{name}.{entry.name}": (name, index)
+        for name, part in flow.case.parts.items()
+        if isinstance(part, Shaft)
+        for index, entry in enumerate(getattr(part, table))
+        if isinstance(entry, kind) and entry.name  # pyright: ignore[reportAttributeAccessIssue]
+    }
+    if reference not in known:
+        hint = suggestion(reference, known) if known else "No shaft has one with a name."
+        raise Refusal(Problem(key, f'"{reference}" is no {key} of a shaft of this case. {hint}'))
+    return flow.checked(key, known[reference][0], Shaft), known[reference][1]
 
 
 def worm_loads(drive: WormDrive) -> dict[str, WormGear]:
@@ -41,37 +77,82 @@ def worm_loads(drive: WormDrive) -> dict[str, WormGear]:
         "lead_angle": teeth.lead_angle,
         "friction": drive.friction,
         "hand": part.hand,
+        "at": 0.0,
     }
-    return {
-        "worm": WormGear.model_construct(
-            kind="worm", at=0.0, torque=-drive.worm_torque, pitch_diameter=teeth.worm_diameter, **shared
-        ),
-        "wheel": WormGear.model_construct(
-            kind="worm_wheel",
-            at=0.0,
-            torque=drive.wheel_torque,
-            pitch_diameter=teeth.wheel_diameter,
-            width=part.face_width,
-            **shared,
-        ),
+    worm = {"kind": "worm", "torque": -drive.worm_torque, "pitch_diameter": teeth.worm_diameter}
+    wheel = {
+        "kind": "worm_wheel",
+        "torque": drive.wheel_torque,
+        "pitch_diameter": teeth.wheel_diameter,
+        "width": part.face_width,
     }
+    return {"worm": WormGear.model_construct(**worm, **shared), "wheel": WormGear.model_construct(**wheel, **shared)}
 
 
-def _gears(part: object) -> dict[str, Load]:
-    """The driver's torque holds its shaft back, and the driven gear's drives its shaft."""
+def _member(flow: Flow, key: str, target: str, *kinds: type) -> tuple[SpurPair | WormSet | BeltDrive, int]:
+    """The stage of a reference such as "gears.pinion", and 0 for its driver or 1 for its driven member."""
+    known = {
+        f"{name}.{member}": (name, index)
+        for name, part in flow.case.parts.items()
+        if isinstance(part, kinds)
+        for index, member in enumerate(_MEMBERS[type(part)])  # pyright: ignore[reportArgumentType]
+    }
+    if target not in known:
+        word, owners = ("pulley", "belt_drive") if kinds == (BeltDrive,) else ("gear", "spur_pair or worm_set")
+        hint = suggestion(target, known) if known else f"The case has no {owners}."
+        raise Refusal(Problem(key, f'"{target}" is no {word} of this case. {hint}'))
+    return flow.checked(key, known[target][0], *kinds), known[target][1]
+
+
+def _load(flow: Flow, key: str, link: Linked) -> tuple[Load, float | None, Drive | None]:
+    """With its speed and its drive. A driver's torque holds its shaft back, and a driven member's drives its shaft."""
+    if link.drive:
+        flow.declared(key, link.drive, Drive)
+        source = output_of(flow, key, link.drive)
+        return PlainLoad.model_construct(at=0.0, torque=source.torque), source.speed, source.drive
+    part, member = _member(flow, key, link.target, *((BeltDrive,) if link.pulley else (SpurPair, WormSet)))
+    driven_torque, ratio = driven_side(part)
     if isinstance(part, WormSet):
-        return dict(worm_loads(WormDrive(part)))
-    if not isinstance(part, SpurPair):
-        return {}
-    pair, angle = pair_of(part), pair_of(part).working_angle
-    return {
-        name: SpurGear.model_construct(
-            kind="spur_gear",
-            at=0.0,
-            torque=sign * part.pinion_torque * gear.teeth / part.pinion.teeth,
-            pitch_diameter=2 * pair.centre_distance * gear.teeth / (part.pinion.teeth + part.wheel.teeth),
-            pressure_angle=angle,
-            width=part.face_width,
+        load = list(worm_loads(WormDrive(part)).values())[member]
+    elif isinstance(part, SpurPair):
+        pair = pair_of(part)
+        diameter = 2 * pair.centre_distance * ratio**member / (1 + ratio)
+        own: dict[str, Any] = {
+            "pitch_diameter": diameter,
+            "pressure_angle": pair.working_angle,
+            "width": part.face_width,
+        }
+        load = SpurGear.model_construct(
+            kind="spur_gear", at=0.0, torque=(-part.input_torque, driven_torque)[member], **own
         )
-        for name, gear, sign in zip(MEMBERS, pair.gears, (-1, 1), strict=True)
+    else:
+        torque, diameter = ((-part.input_torque, part.driver_diameter), (driven_torque, part.driven_diameter))[member]
+        # The ratio with which parallel strands would pull as hard as the real ones.
+        pull, carried = pull_of(part), abs(2 * torque / diameter)
+        own = {"pitch_diameter": diameter, "tension_ratio": (pull + carried) / max(pull - carried, 1e-9 * pull)}
+        load = Pulley.model_construct(kind="pulley", at=0.0, torque=torque, **own)
+    return load, part.speed and part.speed / ratio**member, drive_of(flow, part)
+
+
+def _mass(flow: Flow, key: str, mass: CarriedMass) -> CarriedMass:
+    """A gear as a ring out to its pitch circle, less what a web saves."""
+    if mass.gear is None:
+        return mass
+    part, member = _member(flow, f"{key}.gear", mass.gear, SpurPair)
+    assert isinstance(part, SpurPair)
+    own, gear = part.members[member], pair_of(part).gears[member]
+    if (density := flow.case.material(own.material).density) is None:
+        raise Refusal(Problem(f"{key}.gear", f'its material, "{own.material}", has no density.'))
+    inner = gear.root_radius - own.rim_thickness if own.rim_thickness else own.bore / 2
+    pitch = gear.module * (gear.teeth / 2 + gear.shift)
+    rings = [(inner, pitch, part.face_width), (own.bore / 2, inner, own.web_thickness or 0.0)]
+    weights = [density * math.pi * (b**2 - a**2) * width for a, b, width in rings]
+    polar = sum(weight * (a**2 + b**2) / 2 for weight, (a, b, _) in zip(weights, rings, strict=True))
+    across = polar / 2 + sum(weight * ring[2] ** 2 / 12 for weight, ring in zip(weights, rings, strict=True))
+    found = {
+        "mass": sum(weights),
+        "polar_inertia": polar,
+        "diametral_inertia": across,
+        "width": mass.width or part.face_width,
     }
+    return mass.model_copy(update=found)

@@ -9,7 +9,7 @@ from ...formulas import drive_loads
 from ...formulas.beam import Array
 from ...model.errors import Problem
 from ...model.shaft import Shaft
-from ...model.shaft_loads import BevelGear, HelicalGear, LinkedGear, Load, PlainLoad, Pulley, SpurGear, WormGear
+from ...model.shaft_loads import BevelGear, HelicalGear, Linked, Load, PlainLoad, Pulley, SpurGear, WormGear
 from ...model.shaft_rules import BALANCE
 
 _HELD = {"roller": (0, 1, 1, 0, 0, 0), "pinned": (1, 1, 1, 0, 0, 0), "fixed": (1, 1, 1, 1, 1, 1)}
@@ -71,7 +71,7 @@ def _components(load: Load, torque: float, scale: float) -> tuple[float, ...]:
         case Pulley():
             pull = drive_loads.belt_pull(torque, load.pitch_diameter, load.tension_ratio)
             return 0.0, pull * np.cos(load.angle), pull * np.sin(load.angle), torque, 0.0, 0.0
-        case LinkedGear():
+        case Linked():
             raise ValueError("a linked gear must be resolved first")
     gear = torque, load.pitch_diameter, load.pressure_angle
     match load:

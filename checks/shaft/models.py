@@ -11,15 +11,19 @@ from ...formulas.shaft_stress import Factors, peak_von_mises
 from ...mesh.types import Array, Mesh, Sizing
 from ...model.schema import TOUCHING
 from ...model.shaft import Feature, Keyseat, Notch, Section, Shaft
+from ...solvers.deck import Deck
 from ...solvers.elasticity import Elastic
 from ...solvers.harmonic import Revolved
+from ...solvers.modal import Attachments
 from ...solvers.solid import Solid
+from ...solvers.surface import gauss_points
 from ..refine import Reading, Solved
 from .by_formula import WORST
 from .corners import corners, loaded_corners
+from .loading import holds
 from .measures import Measures, by_both_fits
 from .notches import notch_radius, notches, region_names
-from .seating import Seat, loadings
+from .seating import TURNED, Seat, discretised, load_cases, loadings
 from .sizing import section_sizing, whole_sizing
 from .solution import Solution
 
@@ -51,6 +55,15 @@ class WholeSolid(ShaftModel):
 
     def sizing(self, level: int) -> tuple[float, Sizing]:
         return whole_sizing(self.shaft, self.seats, level)
+
+    def deck(self, mesh: Mesh) -> Deck:
+        """Under the loads as given."""
+        shaft, solid = self.shaft, Solid(mesh, self.elastic)
+        gauge = discretised(self.seats, mesh, solid.surface(gauss_points(mesh))).gauge
+        held = 6 * len(shaft.loads) + np.flatnonzero(holds(shaft))
+        supports = Attachments(gauge[held], np.full(len(held), np.inf), np.zeros(len(held)))
+        forces = gauge.T @ load_cases(shaft)[:TURNED].sum(axis=0).ravel()
+        return Deck(solid, np.ones(solid.unknowns, dtype=bool), forces, supports)
 
     def solve(self, mesh: Mesh) -> Solved:
         self.last = Solution.of(self.shaft, Solid(mesh, self.elastic), self.seats, None)

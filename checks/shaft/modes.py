@@ -12,7 +12,9 @@ from ...geometry.cad import Cad
 from ...mesh.types import Array, Mesh, Sizing
 from ...model.materials import Material
 from ...model.shaft import Keyseat, Shaft
+from ...postproc.field import ANGLES, write_modes
 from ...postproc.plots import COLOURS, stacked_axes
+from ...solvers.deck import Deck
 from ...solvers.elasticity import Elastic
 from ...solvers.harmonic import Revolved
 from ...solvers.modal import Attachments, natural_modes
@@ -23,11 +25,12 @@ from ..job import Job
 from ..refine import Model, Reading, Solved, refine
 from .loading import declared_holds
 from .seating import Seat, discretised, seat_at, support_seats
+from .shapes import whole_solid
 from .sizing import section_sizing, whole_sizing
 from .solution import section_gauges
-from .vibration import AGAINST, MODES
+from .vibration import AGAINST
 
-_SOUGHT = 10
+_SPARE = 4
 _MOTIONS = {"bending": (1, 2, 4, 5), "torsion": (3,), "axial": (0,)}
 
 
@@ -40,6 +43,8 @@ class Mode:
     doubt: float
     share: float = 0.0
     along: Array | None = None
+    shape: Array | None = None
+    """(nodes, 3) in 3D, and otherwise (nodes, angles, 3) round the shaft."""
 
 
 @dataclass
@@ -50,7 +55,13 @@ class Vibrating:
     material: Material
     seats: list[Seat]
     in_3d: bool
+    mesh: Mesh = field(init=False)
     modes: dict[str, Mode] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, shaft: Shaft, material: Material, in_3d: bool) -> "Vibrating":
+        seats = [*support_seats(shaft), *(seat_at(shaft, mass.at, mass.width) for mass in shaft.masses)]
+        return cls(shaft, material, seats, in_3d)
 
     def sizing(self, level: int) -> tuple[float, Sizing]:
         if self.in_3d:
@@ -59,27 +70,34 @@ class Vibrating:
         return section_sizing(self.shaft, self.seats, level - 1)
 
     def solve(self, mesh: Mesh) -> Solved:
-        elastic, density = Elastic(self.material.youngs_modulus, self.material.poisson), self.material.density or 0.0
+        elastic, density = Elastic.of(self.material), self.material.density or 0.0
         found = self._beam_modes(Solid(mesh, elastic) if self.in_3d else Revolved(mesh, elastic))
         # A tube or a short, thick shaft may go out of round before it bends again.
         for waves in () if self.in_3d else count(2):
             sheet = Sheet(mesh, elastic, waves)
             own = natural_modes(
-                sheet.stiffness, density * sheet.mass(), sheet.moving(), sheet.rigid_modes(), 4, self._low_frequency(0)
+                sheet.stiffness,
+                density * sheet.mass(),
+                sheet.moving(),
+                sheet.rigid_modes(),
+                max(self.shaft.modes // 2, 4),
+                self._low_frequency(0),
             )
-            if own.frequencies[0] > sorted(mode.frequency for mode in found)[_SOUGHT - 1]:
+            if own.frequencies[0] > sorted(mode.frequency for mode in found)[self.shaft.modes + _SPARE - 1]:
                 break
             found += [
-                Mode(f"wall ({waves} waves)", float(frequency), own.doubt)
-                for frequency in np.repeat(own.frequencies, 2)
+                Mode(f"wall ({waves} waves)", float(frequency), own.doubt, shape=sheet.around(shape, ANGLES, phase))
+                for frequency, shape in zip(own.frequencies, own.shapes.T, strict=True)
+                for phase in (0, math.pi / 2)
             ]
+        self.mesh = mesh
         ranks: Counter[str] = Counter()
         named = {}
         for mode in sorted(found, key=lambda mode: mode.frequency):
             ranks[mode.kind] += 1
             named[f"{mode.kind} {ranks[mode.kind]}"] = mode
-        lowest = list(named)[:MODES]
-        # What a coarser mesh did not find cannot be followed; the spare modes keep that from the lowest six.
+        lowest = list(named)[: self.shaft.modes]
+        # What a coarser mesh did not find cannot be followed; the spare modes keep that from those wanted.
         self.modes = {name: mode for name, mode in named.items() if not self.modes or name in self.modes}
         return Solved(
             {
@@ -91,6 +109,14 @@ class Vibrating:
                 for name, mode in self.modes.items()
             },
             0.0,
+        )
+
+    def deck(self, mesh: Mesh) -> Deck:
+        solid = Solid(mesh, Elastic.of(self.material))
+        attached = self._attachments(solid)
+        rigid = (attached or Attachments.none(solid.unknowns)).unheld(solid.rigid_modes())
+        return Deck(
+            solid, np.ones(solid.unknowns, dtype=bool), None, attached, self.material.density, self.shaft.modes + rigid
         )
 
     def _beam_modes(self, body: Solid | Revolved) -> list[Mode]:
@@ -106,7 +132,7 @@ class Vibrating:
             mass,
             moving,
             rigid,
-            _SOUGHT,
+            shaft.modes + _SPARE,
             self._low_frequency(whole[0, 0]),
             attached,
             body.coarse_space(),
@@ -128,7 +154,9 @@ class Vibrating:
             kind = max(_MOTIONS, key=lambda name: energy[list(_MOTIONS[name])].sum()) if energy.sum() > 0.3 else "wall"
             effective = (rigid.T @ modes.momenta[:, index]) ** 2 / np.diag(whole)
             share = sum(effective[motion] for motion in _MOTIONS.get(kind, ()) if motion < 4)
-            found.append(Mode(kind, float(modes.frequencies[index]), modes.doubt, float(share), along))
+            shape = modes.shapes[:, index]
+            shape = shape.reshape(-1, 3) if isinstance(body, Solid) else body.nodal_displacement(shape, ANGLES)
+            found.append(Mode(kind, float(modes.frequencies[index]), modes.doubt, float(share), along, shape))
         return found
 
     def _low_frequency(self, mass: float) -> float:
@@ -148,7 +176,7 @@ class Vibrating:
             springs[index, 1:3] = support.stiffness or np.inf
         masses = np.zeros_like(springs)
         for index, own in enumerate(shaft.masses, start=len(shaft.supports)):
-            masses[index] = [own.mass] * 3 + [own.polar_inertia] + [own.tilting_inertia] * 2
+            masses[index] = [own.weight] * 3 + [own.polar_inertia] + [own.tilting_inertia] * 2
         return springs, masses
 
     def _components(self) -> np.ndarray:
@@ -163,14 +191,13 @@ class Vibrating:
         return Attachments(gauge[used], springs.ravel()[used], masses.ravel()[used])
 
 
-def measure(shaft: Shaft, material: Material, solid: Cad, section: Cad, job: Job) -> None:
-    """Adds the six lowest frequencies, and the modes that the formulas estimate."""
+def measure(shaft: Shaft, material: Material, section: Cad, job: Job) -> None:
+    """Adds the lowest frequencies, and the modes that the formulas estimate."""
     in_3d = shaft.model == "3d" or any(isinstance(feature, Keyseat) for feature in shaft.features)
-    seats = [*support_seats(shaft), *(seat_at(shaft, mass.at, mass.width) for mass in shaft.masses)]
-    model = Vibrating(shaft, material, seats, in_3d)
-    bodies, unknowns = ((solid,), 3) if in_3d else ((section,), 9)
+    model = Vibrating.of(shaft, material, in_3d)
+    bodies, unknowns = ((whole_solid(shaft),), 3) if in_3d else ((section,), 9)
     measured = refine(Model("natural modes", bodies, unknowns, model.sizing, model.solve), job)
-    lowest = list(model.modes)[:MODES]
+    lowest = list(model.modes)[: shaft.modes]
     for number, name in enumerate(lowest, start=1):
         mode = model.modes[name]
         note = f"{mode.kind.capitalize()}, with {100 * mode.share:.0f} % of the mass effective."
@@ -179,6 +206,9 @@ def measure(shaft: Shaft, material: Material, solid: Cad, section: Cad, job: Job
     job.remarks.append(
         "Modes: " + ", ".join(f"{n} {model.modes[name].kind}" for n, name in enumerate(lowest, start=1)) + "."
     )
+    if job.settings.files:
+        with job.step("writing the modes"):
+            write_modes(job.file("modes", ".vtu"), model.mesh, [np.asarray(model.modes[name].shape) for name in lowest])
     if job.settings.pictures:
         _draw(shaft, [model.modes[name] for name in lowest], job)
 

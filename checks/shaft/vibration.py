@@ -10,8 +10,6 @@ from ...model.shaft import Shaft
 from ..job import Formula
 from .loading import holds
 
-MODES = 6
-
 _LUMPS = 60
 
 AGAINST = {"rayleigh_frequency": "bending", "dunkerley_frequency": "bending", "torsional_frequency": "torsion"}
@@ -20,7 +18,7 @@ AGAINST = {"rayleigh_frequency": "bending", "dunkerley_frequency": "bending", "t
 
 def frequencies(shaft: Shaft, material: Material) -> dict[str, Formula]:
     """The formulas' estimates, and the names of what only FE gives."""
-    found = {f"frequency_{number}": Formula("Hz", None, None, None) for number in range(1, MODES + 1)}
+    found = {f"frequency_{number}": Formula("Hz", None, None, None) for number in range(1, shaft.modes + 1)}
     sections = [RoundSection(segment.diameter, segment.bore) for segment in shaft.segments]
     beam, density = Beam(shaft.stations, sections, material.youngs_modulus, material.poisson), material.density or 0.0
     places = [*shaft.stations, *(entry.at for entry in (*shaft.masses, *shaft.supports))]
@@ -44,7 +42,7 @@ def frequencies(shaft: Shaft, material: Material) -> dict[str, Formula]:
     if not shaft.is_held:
         return found
 
-    carried = np.array([mass.mass for mass in shaft.masses])
+    carried = np.array([mass.weight for mass in shaft.masses])
     at = np.concatenate([middles, [mass.at for mass in shaft.masses]])
     masses = np.concatenate([density * lengths * [section.area for section in own], carried])
     supports, give = [s.at for s in shaft.supports], [1 / s.stiffness if s.stiffness else 0.0 for s in shaft.supports]

@@ -3,14 +3,23 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
+from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
 from ...model.spur_pair import MEMBERS, SpurPair
-from ..job import Calculation, Job
+from ..job import MODELLER, Calculation, Job
+from ..stages import fed as linked
 from .by_formula import quantities
 from .diagrams import draw
 from .drive import SpurDrive
+
+if TYPE_CHECKING:
+    from ..refine import Model
+
+
+__all__ = ["calculate", "linked", "measure", "models", "shape"]
 
 
 def calculate(case: Case, part: SpurPair) -> Calculation | list[Problem]:
@@ -27,11 +36,22 @@ def calculate(case: Case, part: SpurPair) -> Calculation | list[Problem]:
     )
 
 
+def shape(case: Case, part: SpurPair) -> Cad:
+    drive = _drive(case, part)
+    return MODELLER.call("geometry.spur:pair", drive.body(0), drive.body(1), drive.pair.centre_distance)
+
+
 def measure(case: Case, part: SpurPair, _: Calculation, job: Job) -> None:
     """The pair by finite elements."""
     from . import by_fe
 
     by_fe.measure(_drive(case, part), job)
+
+
+def models(case: Case, part: SpurPair) -> "list[Model]":
+    from . import by_fe
+
+    return by_fe.models(_drive(case, part))
 
 
 def _drive(case: Case, part: SpurPair) -> SpurDrive:
@@ -52,7 +72,7 @@ def _inputs(drive: SpurDrive) -> Iterator[str]:
             f"bore {own.bore:g} mm{rim}{', an idler' * own.idler}. Material {own.material}: {material.summary}"
         )
     speed = f" at {part.speed * 30 / math.pi:.6g} rpm" if part.speed else ""
-    yield f"The pinion drives with {part.pinion_torque / 1e3:.5g} N·m{speed}."
+    yield f"The pinion drives with {part.input_torque / 1e3:.5g} N·m{speed}."
 
 
 def _assumptions(part: SpurPair) -> Iterator[str]:

@@ -22,9 +22,6 @@ def measure(drive: SpurDrive, job: Job) -> None:
     """Adds every FE quantity to the job. Of the formulas it takes only the service factors and the strengths."""
     wanted, profiles = drive.part.wanted, {}
     job.start_workers()
-    with job.step("building the CAD model"):
-        solids = MODELLER.call("geometry.spur:pair", drive.body(0), drive.body(1), drive.pair.centre_distance)
-        MODELLER.call("geometry.exchange:write_step", solids, job.file(job.name, ".step"))
     for member, name in enumerate(MEMBERS):
         if "root_2d" in wanted:
             model = PlaneRoot(drive, member, drive.body(member, loaded=True), service_factor(drive, member))
@@ -48,6 +45,16 @@ def measure(drive: SpurDrive, job: Job) -> None:
             job.warn(name, ABOVE_YIELD)
         elif name.endswith("_factor") and (measured.value or 1) < 1:
             job.warn(name, BELOW_ONE)
+
+
+def models(drive: SpurDrive) -> list[Model]:
+    """Each gear's sector in 3D, for export."""
+    found = []
+    for member, name in enumerate(MEMBERS):
+        root = SolidRoot(drive, member, drive.body(member, loaded=True, neighbours=_NEIGHBOURS), 1.0, 0.0)
+        cad = MODELLER.call("geometry.spur:half_solid", root.body)
+        found.append(Model(name, (cad,), 3, root.sizing, root.solve, deck=root.deck))
+    return found
 
 
 def _cad(function: str, body: object, job: Job) -> Cad:

@@ -71,9 +71,12 @@ def _method_b(drive: SpurDrive, member: int, roll: float) -> Formula:
     )
     reasons = [f"the notch parameter is {notch:.3g}, not 1 to 8"] * (not 1 <= notch <= 8)
     reasons += ["the rim is under 1.2 tooth heights thick"] * (backup < 1.2 * (gear.tip_radius - gear.root_radius))
-    return Formula("MPa", stress, _METHOD_B).doubted(
-        *[f"Method B is used outside its range: {'; '.join(reasons)}."] * bool(reasons)
+    numbers = dict(zip(("Y_F", "Y_S"), tooth_form.iso_factors(gear, roll), strict=True))
+    numbers |= {"F_t": drive.normal_load * math.cos(gear.pressure_angle) * drive.part.face_width, "m": gear.module}
+    formula = Formula("MPa", stress, _METHOD_B).showing(
+        "sigma = F_t * Y_F * Y_S / (b * m)", b=drive.part.face_width, **numbers
     )
+    return formula.doubted(*[f"Method B is used outside its range: {'; '.join(reasons)}."] * bool(reasons))
 
 
 def _root(drive: SpurDrive, member: int) -> dict[str, Formula]:
@@ -108,15 +111,18 @@ def _root(drive: SpurDrive, member: int) -> dict[str, Formula]:
 
 
 def _contact(drive: SpurDrive) -> dict[str, Formula]:
-    worst = max(hertz_contact(drive, roll)[0] for roll in single_pair_rolls(drive))
+    def pressure(roll: float, where: str) -> Formula:
+        numbers = {"w": drive.normal_load, "E": drive.contact_modulus, "rho_1": roll, "rho_2": drive.pair.line - roll}
+        formula = Formula("MPa", hertz_contact(drive, roll)[0], f"Hertz, {where}")
+        return formula.showing("p = sqrt(w * E / pi * (1 / rho_1 + 1 / rho_2))", **numbers)
+
+    worst = max(single_pair_rolls(drive), key=lambda roll: hertz_contact(drive, roll)[0])
     stiffness = Formula(
         "N/mm/µm", None, None, notes=("Along the line of action, with both gears held at their bores.",)
     )
     return {
-        "pitch_pressure": Formula(
-            "MPa", hertz_contact(drive, drive.pair.pitch_roll(0))[0], "Hertz, one pair at the pitch point"
-        ),
-        "flank_pressure": Formula("MPa", worst, "Hertz, at the worse end of single-pair contact"),
+        "pitch_pressure": pressure(drive.pair.pitch_roll(0), "one pair at the pitch point"),
+        "flank_pressure": pressure(worst, "at the worse end of single-pair contact"),
         "load_share": Formula(
             "", None, None, notes=("The greater of two pairs' shares, in the middle of their overlap.",)
         ),

@@ -55,7 +55,7 @@ class SpurDrive:
     @property
     def normal_load(self) -> float:
         """The force along the line of action, for each mm of face."""
-        return self.part.pinion_torque / self.pair.gears[0].base_radius / self.part.face_width
+        return self.part.input_torque / self.pair.gears[0].base_radius / self.part.face_width
 
     @property
     def contact_modulus(self) -> float:
@@ -125,11 +125,7 @@ class SpurDrive:
             diameter = 2 * (gear.root_radius - (own.rim_thickness or 0))
             yield Problem(f"{name}.bore", f"a {own.bore:g} mm bore does not fit inside the {diameter:.4g} mm {inside}.")
         fatigue = self.part.fatigue
-        if (
-            fatigue
-            and fatigue.criterion in ("soderberg", "asme_elliptic")
-            and not self.materials[member].yield_strength
-        ):
+        if fatigue and fatigue.needs_yield and not self.materials[member].yield_strength:
             yield Problem(f"{name}.material", "it has no yield_strength, which this fatigue criterion needs.")
 
     def _mesh_problems(self) -> Iterator[Problem]:

@@ -10,6 +10,8 @@ from ..job import Formula, factor_formula
 from .drive import SpurDrive
 
 _GIVEN = "given in the case"
+_SYMBOLS = {"K_o": "ko", "K_v": "kv", "K_m": "km", "Z_E": "ze", "Z_R": "zr", "I": "i"}
+_SYMBOLS |= {"K_s": "{}.ks", "K_B": "{}.kb", "J": "{}.j"}
 
 
 def _factor(given: float | None, computed: float, method: str, doubt: str = "") -> Formula:
@@ -77,6 +79,9 @@ class Agma:
         }
         cmc, cpf, cpm, cma, ce = (found[name].value or 0 for name in ("cmc", "cpf", "cpm", "cma", "ce"))
         found["km"] = _factor(table.km, 1 + cmc * (cpf * cpm + cma * ce), "1 + Cmc (Cpf Cpm + Cma Ce)")
+        if not table.km:
+            terms = {"C_mc": cmc, "C_pf": cpf, "C_pm": cpm, "C_ma": cma, "C_e": ce}
+            found["km"] = found["km"].showing("K_m = 1 + C_mc * (C_pf * C_pm + C_ma * C_e)", **terms)
         for member, name in enumerate(MEMBERS):
             found |= {f"{name}.{key}": formula for key, formula in self._own_factors(member).items()}
         return found
@@ -105,7 +110,7 @@ class Agma:
 
     def quantities(self) -> dict[str, Formula]:
         part, found = self.drive.part, dict(self.factors)
-        load = 2 * part.pinion_torque / self.pinion_diameter / part.face_width
+        load = 2 * part.input_torque / self.pinion_diameter / part.face_width
         found["pitch_line_speed"] = Formula("m/s", self.pitch_speed, "on the working pitch circle", None, True)
         for member, (name, gear) in enumerate(zip(MEMBERS, self.drive.pair.gears, strict=True)):
             own, loaded = part.members[member], load * self.service(member)
@@ -117,11 +122,26 @@ class Agma:
             )
             bending = loaded * self.value(f"{name}.kb") / (gear.module * self.value(f"{name}.j"))
             contact = self.value("ze") * math.sqrt(loaded * self.value("zr") / (self.pinion_diameter * self.value("i")))
+            numbers = {symbol: self.value(key.format(name)) for symbol, key in _SYMBOLS.items()}
+            numbers |= {
+                "W_t": load * part.face_width,
+                "b": part.face_width,
+                "m": gear.module,
+                "d": self.pinion_diameter,
+            }
+            numbers |= {
+                "K": agma.lewis_velocity_factor(self.pitch_speed, self.table.finish),
+                "Y": tooth_form.lewis_factor(gear),
+            }
             found[f"{name}.lewis_stress"] = Formula(
                 "MPa", lewis, f"Lewis, with Barth's factor for {self.table.finish} teeth"
+            ).showing("sigma = K * W_t / (b * m * Y)", **numbers)
+            found[f"{name}.bending_stress"] = Formula("MPa", bending, "AGMA: Wt Ko Kv Ks Km KB / (b m J)").showing(
+                "sigma = W_t * K_o * K_v * K_s * K_m * K_B / (b * m * J)", **numbers
             )
-            found[f"{name}.bending_stress"] = Formula("MPa", bending, "AGMA: Wt Ko Kv Ks Km KB / (b m J)")
-            found[f"{name}.contact_stress"] = Formula("MPa", contact, "AGMA: ZE √(Wt Ko Kv Ks Km ZR / (d b I))")
+            found[f"{name}.contact_stress"] = Formula(
+                "MPa", contact, "AGMA: ZE √(Wt Ko Kv Ks Km ZR / (d b I))"
+            ).showing("sigma_c = Z_E * sqrt(W_t * K_o * K_v * K_s * K_m * Z_R / (d * b * I))", **numbers)
             is_outside = own.hardness and not 150 <= own.hardness <= 450
             doubt = ("The allowable stress is used outside its range: through-hardened steel of 150 to 450 HB.",)
             givens = own.bending_allowable, own.contact_allowable
@@ -140,7 +160,7 @@ class Agma:
                     found[f"{name}.{kind}_strength"] = Formula("MPa", strength, how, "lower", True, warnings)
                     found[f"{name}.{kind}_factor"] = factor_formula(
                         stress / strength, f"{kind}_strength over {kind}_stress"
-                    )
+                    ).showing("n = S / sigma", S=strength, sigma=stress)
         return found
 
     def _own_factors(self, member: int) -> dict[str, Formula]:

@@ -9,6 +9,7 @@ from ...geometry.gear_body import GearBody, turned
 from ...mesh.types import Array, Mesh, Sizing, Zone
 from ...postproc.recovery import recover
 from ...postproc.tensors import principal_range, von_mises
+from ...solvers.deck import Deck
 from ...solvers.elasticity import Elastic
 from ...solvers.sheet import Sheet
 from ...solvers.solid import Solid
@@ -24,7 +25,7 @@ def gear_sheet(drive: SpurDrive, member: int, mesh: Mesh) -> Sheet:
     body, material = drive.body(member), drive.materials[member]
     in_web = np.linalg.norm(mesh.points[mesh.cells].mean(axis=1), axis=1) < body.rim_radius
     thickness = np.where(in_web, body.web_thickness / body.face_width, 1.0)
-    return Sheet(mesh, Elastic(material.youngs_modulus, material.poisson), None, thickness)
+    return Sheet(mesh, Elastic.of(material), None, thickness)
 
 
 def fillet_points(body: GearBody, tooth: int = 0, count: int = 60) -> Array:
@@ -183,9 +184,12 @@ class SolidRoot(_RootModel):
             min(flat.largest, max(scale * half, flat.largest / 3)), 0.45 * scale, (*map(swept, flat.zones), *fine)
         )
 
-    def solve(self, mesh: Mesh) -> Solved:
-        material, points = self.drive.materials[self.member], mesh.points
-        solid = Solid(mesh, Elastic(material.youngs_modulus, material.poisson))
+    def deck(self, mesh: Mesh) -> Deck:
+        solid, moving, loads = self._problem(mesh)
+        return Deck(solid, moving, loads[:, 0])
+
+    def _problem(self, mesh: Mesh) -> tuple[Solid, np.ndarray, Array]:
+        solid, points = Solid(mesh, Elastic.of(self.drive.materials[self.member])), mesh.points
         loads = np.zeros((len(points), 3, len(self.load_points)))
         for case, (point, force) in enumerate(self.load_points):
             line = np.flatnonzero(np.linalg.norm(points[:, :2] - point, axis=1) < 1e-5 * self.body.gear.module)
@@ -194,9 +198,11 @@ class SolidRoot(_RootModel):
                 lengths = np.diff(points[line[::2], 2])
                 loads[line[start::2][: len(lengths)], :2, case] += np.outer(share * lengths, force)
         held = np.outer(mesh.nodes_on("bore"), [1, 1, 1]) | np.outer(mesh.nodes_on("middle"), [0, 0, 1])
-        solution, imbalance = solve_held(
-            solid.stiffness(), held.ravel() == 0, loads.reshape(-1, loads.shape[2]), solid.coarse_space()
-        )
+        return solid, held.ravel() == 0, loads.reshape(-1, loads.shape[2])
+
+    def solve(self, mesh: Mesh) -> Solved:
+        solid, moving, loads = self._problem(mesh)
+        solution, imbalance = solve_held(solid.stiffness(), moving, loads, solid.coarse_space())
         self._keep(mesh, solid.nodal_stress(solution[:, :1])[:, 0], solution[:, 0])
 
         surface = solid.surface(gauss_points(mesh))

@@ -3,14 +3,18 @@
 import math
 from dataclasses import replace
 
+from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
 from ...model.shaft import Section, Segment, Shaft, Support
 from ...model.shaft_loads import PlainLoad
 from ...model.worm_set import WormSet
 from ..job import MODELLER, Calculation, Job
+from ..stages import fed as linked
 from .by_formula import locking, quantities
 from .drive import WormDrive
+
+__all__ = ["calculate", "linked", "measure", "shape"]
 
 _BODY = "worm."
 
@@ -29,7 +33,7 @@ def calculate(case: Case, part: WormSet) -> Calculation | list[Problem]:
         f"wheel Ø{teeth.wheel_diameter:.6g} mm and {part.face_width:g} mm wide.",
         f"Worm material {part.worm_material}: {case.material(part.worm_material).summary}",
         f"Wheel material {part.wheel_material}: {case.material(part.wheel_material).summary}",
-        f"The worm drives with {drive.worm_torque / 1e3:.5g} N·m at {part.speed * 30 / math.pi:.6g} rpm.",
+        f"The worm drives with {drive.worm_torque / 1e3:.5g} N·m at {drive.speed * 30 / math.pi:.6g} rpm.",
     )
     assumptions = (
         "The rating is for a hardened, ground worm on a bronze wheel. Bearing losses and heat are left out.",
@@ -39,8 +43,7 @@ def calculate(case: Case, part: WormSet) -> Calculation | list[Problem]:
         inputs,
         assumptions,
         (),
-        lambda _: None,
-        (locking(drive),),
+        remarks=(locking(drive),),
     )
     if part.bearing_span is None:
         return own
@@ -61,6 +64,11 @@ def calculate(case: Case, part: WormSet) -> Calculation | list[Problem]:
     )
 
 
+def shape(_: Case, part: WormSet) -> Cad:
+    drive = WormDrive(part)
+    return MODELLER.call("geometry.worm:both", drive.teeth, part.face_width, drive.worm_length)
+
+
 def measure(case: Case, part: WormSet, _: Calculation, job: Job) -> None:
     """The set by finite elements."""
     from .. import shaft
@@ -69,9 +77,6 @@ def measure(case: Case, part: WormSet, _: Calculation, job: Job) -> None:
     drive = WormDrive(part)
     job.start_workers()
     if "root" in part.analyses:
-        with job.step("building the worm and its wheel"):
-            solids = MODELLER.call("geometry.worm:both", drive.teeth, part.face_width, drive.worm_length)
-            MODELLER.call("geometry.exchange:write_step", solids, job.file(job.name, ".step"))
         wheel_root.measure(drive, case.material(part.wheel_material), job)
     if part.bearing_span is not None:
         body = _body(drive)

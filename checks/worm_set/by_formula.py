@@ -41,7 +41,14 @@ def _running(drive: WormDrive) -> dict[str, Formula]:
         "friction": step_formula(
             "", drive.friction, "AGMA, by sliding speed" if part.friction is None else "given in the case"
         ),
-        "efficiency": Formula("", drive.efficiency, "(cos φ − μ tan λ) / (cos φ + μ cot λ); the mesh alone", "lower"),
+        "efficiency": Formula(
+            "", drive.efficiency, "(cos φ − μ tan λ) / (cos φ + μ cot λ); the mesh alone", "lower"
+        ).showing(
+            "eta = (cos(phi) - mu * tan(gamma)) / (cos(phi) + mu / tan(gamma))",
+            phi=part.pressure_angle,
+            mu=drive.friction,
+            gamma=teeth.lead_angle,
+        ),
         "back_efficiency": step_formula("", backwards, "with the wheel driving; at or under zero the set locks itself"),
         "worm_torque": Formula("N*m", drive.worm_torque / 1e3, "with the mesh's losses"),
         "wheel_torque": Formula("N*m", drive.wheel_torque / 1e3, "with the mesh's losses"),
@@ -58,7 +65,7 @@ def _rating(drive: WormDrive) -> dict[str, Formula]:
     load = worm.rated_load(
         materials * ratio * velocity, teeth.wheel_diameter, min(part.face_width, 0.67 * part.worm_diameter)
     )
-    output = load * teeth.wheel_diameter / 2 * part.speed / drive.ratio / 1e6
+    output = load * teeth.wheel_diameter / 2 * drive.speed / drive.ratio / 1e6
     lost = worm.friction_force(load, teeth.lead_angle, part.pressure_angle, drive.friction) * drive.sliding_speed / 1e3
     outside = ["Cm is used outside its range: the ratio is not between 3 and 100."] * (not 3 < drive.ratio <= 100)
     return {
@@ -67,14 +74,23 @@ def _rating(drive: WormDrive) -> dict[str, Formula]:
         ),
         "cm": step_formula("", ratio, "ratio correction factor"),
         "cv": step_formula("", velocity, "velocity factor"),
-        "rated_load": Formula("N", load, "AGMA: Cs Cm Cv dg^0.8 F, with F at most 0.67 d", "lower").doubted(*outside),
+        "rated_load": Formula("N", load, "AGMA: Cs Cm Cv dg^0.8 F, with F at most 0.67 d", "lower")
+        .showing(
+            "W = 4.4482216 * C_s * C_m * C_v * (d_g / 25.4) ** 0.8 * F / 25.4",
+            C_s=materials,
+            C_m=ratio,
+            C_v=velocity,
+            d_g=teeth.wheel_diameter,
+            F=min(part.face_width, 0.67 * part.worm_diameter),
+        )
+        .doubted(*outside),
         "rated_torque": step_formula("N*m", load * teeth.wheel_diameter / 2000, "on the wheel"),
         "rated_output_power": step_formula("kW", output, "at the rated load"),
         "rated_lost_power": step_formula("kW", lost, "at the rated load"),
         "rated_input_power": Formula("kW", output + lost, "at the rated load; against wear, not heat", "lower"),
-        "rating_factor": factor_formula(
-            drive.wheel_force / load if load else math.inf, "rated_load over wheel_force"
-        ).doubted(*outside),
+        "rating_factor": factor_formula(drive.wheel_force / load if load else math.inf, "rated_load over wheel_force")
+        .showing("n = W / W_t", W=load, W_t=drive.wheel_force)
+        .doubted(*outside),
     }
 
 
@@ -92,8 +108,18 @@ def _tooth(drive: WormDrive, wheel: Material) -> dict[str, Formula]:
     how = f"Wt q / (b m e φr) with q {form:.4g} and φr {helix:.3g}; one tooth, and no stress concentration"
     strength = "yield" if wheel.yield_strength else "ultimate"
     return {
-        "wheel.root_stress": Formula("MPa", stress, how, warnings=warnings),
-        "wheel.root_factor": factor_formula(stress / root_strength(wheel), f"{strength} strength over root_stress"),
+        "wheel.root_stress": Formula("MPa", stress, how, warnings=warnings).showing(
+            "sigma = W_t * q / (b * m * e * phi_r)",
+            W_t=drive.wheel_force,
+            q=form,
+            b=part.face_width,
+            m=teeth.module,
+            e=part.load_factor,
+            phi_r=helix,
+        ),
+        "wheel.root_factor": factor_formula(
+            stress / root_strength(wheel), f"{strength} strength over root_stress"
+        ).showing("n = S / sigma", S=root_strength(wheel), sigma=stress),
     }
 
 

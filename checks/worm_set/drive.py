@@ -24,6 +24,10 @@ class WormDrive:
         )
 
     @property
+    def speed(self) -> float:
+        return self.part.speed or 0.0
+
+    @property
     def ratio(self) -> float:
         return self.part.teeth / self.part.starts
 
@@ -35,7 +39,7 @@ class WormDrive:
     @property
     def sliding_speed(self) -> float:
         """In m/s."""
-        return self.part.speed * self.part.worm_diameter / 2000 / math.cos(self.teeth.lead_angle)
+        return self.speed * self.part.worm_diameter / 2000 / math.cos(self.teeth.lead_angle)
 
     @property
     def friction(self) -> float:
@@ -48,11 +52,7 @@ class WormDrive:
     @property
     def worm_torque(self) -> float:
         part = self.part
-        return (
-            part.wheel_torque / self.ratio / self.efficiency
-            if part.wheel_torque
-            else part.torque or (part.power or 0) / part.speed
-        )
+        return part.wheel_torque / self.ratio / self.efficiency if part.wheel_torque else part.input_torque
 
     @property
     def wheel_torque(self) -> float:

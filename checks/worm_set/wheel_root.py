@@ -60,10 +60,9 @@ class WheelRoot:
 
     def solve(self, mesh: Mesh) -> Solved:
         drive, part = self.drive, self.drive.part
-        solid = Solid(mesh, Elastic(self.material.youngs_modulus, self.material.poisson))
+        solid = Solid(mesh, Elastic.of(self.material))
         surface = solid.surface(gauss_points(mesh))
-        inwards = np.cross(surface.tangents[:, 1], surface.tangents[:, 0])
-        inwards /= np.linalg.norm(inwards, axis=1, keepdims=True)
+        inwards = -surface.normals
         x, y, z = surface.points.T
         # Height is measured as the worm sees it, so that the patch follows the throat.
         height = (
@@ -77,7 +76,7 @@ class WheelRoot:
             if not (torque := surface.areas @ (y * own[:, 0] - x * own[:, 1])):
                 raise ComputationError("the load patch misses the tooth")
             traction += own * drive.wheel_torque / part.loaded_teeth / torque
-        loads = surface.displacement.T @ (traction * surface.areas[:, None]).reshape(-1, 1)
+        loads = surface.forces(traction.reshape(-1, 1))
         solution, imbalance = solve_held(
             solid.stiffness(), ~np.repeat(mesh.nodes_on("held"), 3), loads, solid.coarse_space()
         )

@@ -1,10 +1,11 @@
 """Results in words and rounded figures, the same in the terminal and in the report."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from html import escape
 
-from ..model.results import PartResult, Quantity, Result, Study
+from .results import PartResult, Quantity, Result, Study
 
 COLUMNS = ("quantity", "unit", "claimed", "formula", "FE", "claim", "formula is", "requirement")
 
@@ -37,7 +38,7 @@ def figure(value: float | None, digits: int = 4) -> str:
 def with_bar(value: float, error: float) -> str:
     """A value and its bar to the same decimal place. The bar is rounded up."""
     shown = figure(value)
-    if "e" in shown or not value:
+    if "e" in shown or not value or not error:
         return f"{shown} ± {error:.1e}" if error else shown
     places = len(shown.partition(".")[2])
     return f"{shown} ± {math.ceil(error * 10**places - 1e-2) / 10**places:.{places}f}"
@@ -109,6 +110,22 @@ def attention(part: PartResult) -> Iterator[Cell]:
             shared.setdefault(warning, []).append(name)
     yield from (Cell(f"{warning} ({', '.join(names)})", "doubt") for warning, names in shared.items())
     yield from (Cell(warning, "doubt") for warning in part.warnings)
+
+
+def as_html(result: Result) -> str:
+    """The verdict and each part's table, for a notebook."""
+
+    def line(tag: str, texts: Iterable[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(text)}</{tag}>' for text in texts)}</tr>"
+
+    found = [f"<p><b>{escape(result.title)}</b>: {escape(verdict(result).text)}</p>"]
+    for name, part in result.parts.items():
+        rows = (
+            line("td", (cell.text for cell in row(key, q))) for key, q in part.quantities.items() if is_prominent(q)
+        )
+        found.append(f"<table><caption>{escape(name)}</caption>{line('th', COLUMNS)}{''.join(rows)}</table>")
+        found += [f"<p>{escape(item.text)}</p>" for item in attention(part)]
+    return "\n".join(found)
 
 
 def study_tables(study: Study) -> tuple[list[list[str]], list[list[str]]]:

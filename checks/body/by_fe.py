@@ -1,0 +1,173 @@
+"""A body of free shape by finite elements: its studies, what they mean for each quantity, and its pictures."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.wording import figure
+from ...postproc.field import write_field, write_modes
+from ..job import ABOVE_YIELD, BELOW_ONE, FACTOR_CEILING, Job, Measured
+from ..refine import Model, refine, singular
+from .modes import Mode, Vibrating
+from .setup import Setup
+from .singular import CORNER, NAMES
+from .stress import Gauges, Stressed
+
+_CORNER_GOVERNS, _RESTRAINT_GOVERNS = 0.1, 0.95
+"""The stress on a singular place's rim over the peak clear of all, from which on the peak itself counts as singular.
+
+At a sharp corner any real radius would multiply the stress several times. A restraint's edge is only the model's.
+"""
+
+_MOST_LISTED = 5
+
+
+def models(setup: Setup) -> list[Model]:
+    """Those of its analyses, for export."""
+    found = [_stress_model(Stressed(setup))] if setup.part.checks_stress else []
+    return found + [_modal_model(Vibrating(setup))] * setup.part.checks_modes
+
+
+def measure(setup: Setup, job: Job, gauges: Gauges | None = None) -> list[tuple[Mode, Measured]]:
+    """Adds every quantity that all bodies share to the job, and returns the modes."""
+    survey, material = setup.survey, setup.material
+    if material.density:
+        job.measured["mass"] = Measured(1e3 * material.density * survey.volume, 0.0, "converged")
+    if setup.part.checks_stress:
+        _stresses(setup, job, gauges)
+    return _modes(setup, job) if setup.part.checks_modes else []
+
+
+def _stress_model(model: Stressed) -> Model:
+    return Model("stress", (model.setup.survey.cad,), 3, model.sizing, model.solve, deck=model.deck)
+
+
+def _modal_model(model: Vibrating) -> Model:
+    return Model("natural modes", (model.setup.survey.cad,), 3, model.sizing, model.solve, order=3, deck=model.deck)
+
+
+def _stresses(setup: Setup, job: Job, gauges: Gauges | None) -> None:
+    with job.step("looking for singular places"):
+        model = Stressed(setup, gauges)
+    found, material = refine(_stress_model(model), job), setup.material
+    for name in model.peaks:
+        clear = found[model.name_of(name)]
+        whole = _governing(model, name) or clear
+        found |= {
+            f"{name}_clear": replace(clear, repeats=whole is clear),
+            (name if name.endswith("_factor") else f"peak_{name}"): whole,
+        }
+    factor, stress, strength = (
+        ("yield_factor", "von_mises", material.yield_strength)
+        if material.yield_strength
+        else ("fracture_factor", "principal", material.ultimate_strength)
+    )
+    found[factor], found[f"{factor}_clear"] = (found[n].under(strength) for n in (f"peak_{stress}", f"{stress}_clear"))
+    job.measured |= found
+    for name, measured in found.items():
+        if "von_mises" in name and (measured.value or 0) > (material.yield_strength or math.inf):
+            job.warn(name, ABOVE_YIELD)
+        elif "_factor" in name and (measured.value or 1) < 1:
+            job.warn(name, BELOW_ONE)
+    if (found["displacement_max"].value or 0) > 0.5 * setup.survey.thickness:
+        job.warn("displacement_max", "It is over half the body's thickness, where linear theory may no longer hold.")
+    _list_places(model, job)
+    _write_stress(model, found["von_mises_clear"], job)
+
+
+def _governing(model: Stressed, name: str) -> Measured | None:
+    """A singular value, if a singular place and not the real stress elsewhere sets a field's peak."""
+    rim = np.flatnonzero(model.skin.on_rim)
+    if not len(rim):
+        return None
+    nearest = model.places.nearest(model.skin.points[rim])[1]
+    is_corner = model.places.kinds[nearest] == CORNER
+    own, mises = (model.peaks[key][rim] / max(model.peaks[key].max(), 1e-300) for key in (name, "von_mises"))
+    urgency = np.where(is_corner, np.maximum(own, mises) / _CORNER_GOVERNS, own / _RESTRAINT_GOVERNS)
+    if urgency.max() < 1:
+        return None
+    place = int(nearest[urgency.argmax()])
+    cure = "Model the radius that it will have."
+    if model.places.kinds[place] != CORNER:
+        cure = "The real stress there depends on what holds or loads the part: model more of that, with its fillets."
+    reason = f"The stress is highest towards the {_place(model, place)}, where it has no finite value. {cure}"
+    if model.places.kinds[place] == CORNER:
+        reason = f"Load passes the {_place(model, place)}, where stress has no finite value. {cure}"
+    return singular(f"{reason} The _clear quantities give the rest of the part.", _point(model, place))
+
+
+def _point(model: Stressed, index: int) -> tuple[float, ...]:
+    digits = 3 - math.floor(math.log10(model.setup.survey.size))
+    return tuple((model.places.points[index].round(digits) + 0.0).tolist())
+
+
+def _place(model: Stressed, index: int) -> str:
+    return f"{NAMES[model.places.kinds[index]]} at ({', '.join(f'{x:g}' for x in _point(model, index))}) mm"
+
+
+def _list_places(model: Stressed, job: Job) -> None:
+    rim = np.flatnonzero(model.skin.on_rim)
+    if not len(rim):
+        return
+    rim = rim[np.argsort(-model.peaks["von_mises"][rim])]
+    nearest = model.places.nearest(model.skin.points[rim])[1]
+    first = np.sort(np.unique(model.places.chains[nearest], return_index=True)[1])
+    listed = [
+        f"the {_place(model, int(nearest[i]))}, about {figure(float(model.peaks['von_mises'][rim[i]]), 2)} MPa"
+        for i in first
+    ]
+    more = f"; and {len(listed) - _MOST_LISTED} more" * (len(listed) > _MOST_LISTED)
+    job.warnings.append(
+        f"Stress has no finite value at these places, and is not judged within {model.setup.margin:.3g} mm of them. "
+        f"With the von Mises stress at that distance: {'; '.join(listed[:_MOST_LISTED])}{more}."
+    )
+
+
+def _write_stress(model: Stressed, peak: Measured, job: Job) -> None:
+    if not job.settings.files:
+        return
+    setup, mesh, path, values = model.setup, model.mesh, job.file(job.name, ".vtu"), dict(model.nodal)
+    values["principal_stress"] = values.pop("principal")
+    if "fatigue_factor" in values:
+        values["fatigue_factor"] = 1 / np.maximum(values["fatigue_factor"], 1 / FACTOR_CEILING)
+    with job.step("writing the fields"):
+        write_field(path, mesh, values)
+    faces = setup.faces_of(mesh)
+    is_loaded = np.isin(faces, [face for load in setup.loads for face in load.faces])
+    roles = np.where(setup.held[faces].any(axis=1), 1, np.where(is_loaded, 2, 0))
+    caption = "The model from above and below: held faces are blue, loaded ones orange, and singular places red."
+    job.paint("conditions", "model", caption, mesh.points, mesh.facets, roles, model.places.points)
+    spot, highest = np.array(peak.location), peak.value or 1.0
+    caption = "Von Mises stress at its worst over the load cycle, coloured up to the peak clear of singular places."
+    job.paint("both_sides", "von_mises", caption, path, "von_mises", (0, highest), peak.location)
+    if least := job.measured.get("fatigue_factor_clear"):
+        limits = (least.value, 5 * (least.value or 1))
+        job.paint("both_sides", "fatigue_factor", "Fatigue factor.", path, "fatigue_factor", limits, least.location)
+    scale = model.skin.scales[np.linalg.norm(model.skin.points - spot, axis=1).argmin()]
+    span = min(10 * scale, setup.survey.size / 3)
+    job.paint(
+        "hot_spot", "hot spot", "The hot spot, which the dot marks, and its mesh.", path, peak.location, span, highest
+    )
+
+
+def _modes(setup: Setup, job: Job) -> list[tuple[Mode, Measured]]:
+    model = Vibrating(setup)
+    measured = refine(_modal_model(model), job)
+    found = [(mode, replace(measured[name], notes=(mode.note,))) for name, mode in model.modes.items()]
+    found = found[: setup.part.modes]
+    job.measured |= {f"frequency_{number}": own for number, (_, own) in enumerate(found, start=1)}
+    job.remarks.append(f"Modes: {', '.join(f'{n} {mode.kind}' for n, (mode, _) in enumerate(found, start=1))}.")
+    if job.settings.files:
+        path = job.file("modes", ".vtu")
+        with job.step("writing the modes"):
+            write_modes(path, model.mesh, [mode.shape for mode, _ in found])
+        titles = [f"{n}: {mode.kind}, {mode.frequency:.5g} Hz" for n, (mode, _) in enumerate(found[:12], start=1)]
+        job.paint(
+            "mode_shapes",
+            "modes",
+            "The mode shapes, much enlarged, coloured by how far each point moves.",
+            path,
+            titles,
+        )
+    return found

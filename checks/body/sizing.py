@@ -1,0 +1,89 @@
+"""Element sizes for a body of free shape: at first from its curvature, and then from each mesh's own errors."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...geometry.survey import Survey
+from ...mesh.types import EDGES, Array, Background, Mesh, Sizing, Zone
+from .singular import SingularPlaces, resampled
+
+_BAND = 1.25
+_MOST_ALONG_EDGES = 1500
+_GROWTH = 0.9
+_ON_SINGULAR = 10.0
+_INSIDE = 1.25
+"""gmsh's edges inside a body are about this much longer than it is asked for."""
+
+
+def first_sizing(survey: Survey, places: SingularPlaces, fineness: float) -> Sizing:
+    """Enough to follow the shape: along a fillet, elements of its radius over `fineness`."""
+    area = sum(patch.measure for patch in survey.cad.patches)
+    largest = min(max(1.6 * survey.thickness, math.sqrt(area / 1500)), survey.size / 6)
+    wanted = [min(np.median(face.hollow_radii) / fineness, np.median(face.radii) * 1.8) for face in survey.faces]
+    lengths = [np.linalg.norm(np.diff(seam.points, axis=0), axis=1).sum() for seam in survey.seams]
+    # Round a narrow face, too, the elements must not be far longer than it is wide.
+    rims = np.zeros(len(wanted))
+    np.add.at(
+        rims, np.array([seam.faces for seam in survey.seams], dtype=int).reshape(-1, 2), np.array(lengths)[:, None]
+    )
+    wanted = np.minimum(wanted, 12 * np.array([patch.measure for patch in survey.cad.patches]) / np.maximum(rims, 1e-9))
+    sizes = np.array([min(wanted[list(seam.faces)]) for seam in survey.seams])
+    # Metres of tiny fillet cannot all be resolved. Those that matter are, once the stress is known.
+    least = survey.size * 1e-5
+    while np.sum(np.divide(lengths, np.maximum(sizes, least))[sizes < largest]) > _MOST_ALONG_EDGES and least < largest:
+        least *= 1.1
+    fine = [(seam, max(size, least)) for seam, size in zip(survey.seams, sizes, strict=True) if size < largest]
+    lines = [(resampled(seam.points, size)[0], size) for seam, size in fine]
+    lines += [
+        (face.points, max(size, least)) for face, size in zip(survey.faces, wanted, strict=True) if size < largest
+    ]
+    along = max(survey.thickness / 2.5, 3 * len(places.points) * places.spacing / _MOST_ALONG_EDGES)
+    lines += [(places.points[:: max(int(along / places.spacing / 2), 1)], along)] * bool(
+        len(places.points) and along < largest
+    )
+    points = np.vstack([np.zeros((0, 3)), *(line for line, _ in lines)])
+    sizes = np.repeat([size for _, size in lines], [len(line) for line, _ in lines]) if lines else np.zeros(0)
+    return Sizing(largest, _GROWTH, banded(points, sizes, 0 * sizes))
+
+
+def banded(points: Array, sizes: Array, reaches: Array) -> tuple[Zone, ...]:
+    """A size for each point, as few zones. Each size is rounded to the finest of those like it."""
+    members = defaultdict(list)
+    for index, band in enumerate(np.floor(np.log(sizes) / math.log(_BAND))):
+        members[band].append(index)
+    return tuple(Zone(points[own], float(sizes[own].min()), float(reaches[own].max())) for own in members.values())
+
+
+def cell_sizes(mesh: Mesh) -> Array:
+    ends = mesh.points[mesh.cells[:, np.array(EDGES[3])]]
+    return np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2).mean(axis=1)
+
+
+def adapted(mesh: Mesh, places: SingularPlaces, errors: Array, growth: float, largest: float) -> Background:
+    """Sizes for about `growth` times as many cells, which share the cells' error energies out evenly.
+
+    Every size shrinks at least a little, so that no error escapes the study.
+    """
+    corners, cells = np.unique(mesh.cells[:, :4], return_inverse=True)
+    cells = cells.reshape(-1, 4)
+    count = np.bincount(cells.ravel())
+
+    def at_corners(values: Array) -> Array:
+        return np.bincount(cells.ravel(), np.repeat(values, 4)) / count
+
+    # Along a singular edge the error falls far more slowly with the size, so the size must fall faster.
+    weight = np.where(places.nearest(mesh.points[corners])[0] < 0.6 * places.spacing, _ON_SINGULAR, 1)
+    urgency = (weight * at_corners(errors / max(errors.max(), 1e-300) + 1e-30)) ** -0.2
+
+    def shares(level: float) -> Array:
+        return np.clip(math.exp(level) * urgency, 0.3, 0.96)
+
+    level = brentq(lambda level: np.mean(shares(level)[cells].mean(axis=1) ** -3) - growth, -40, 5)
+    lengths = np.exp(at_corners(np.log(cell_sizes(mesh))))
+    # Edges that lie in the surface are as long as was asked.
+    inner = at_corners(1 - np.isin(mesh.cells[:, 4:], mesh.facets).mean(axis=1))
+    sizes = np.minimum(lengths / (1 + (_INSIDE - 1) * inner), largest) * shares(level)  # pyright: ignore[reportArgumentType]
+    return Background(mesh.points[corners], cells, sizes)

@@ -1,0 +1,97 @@
+"""The stress on a body's free and loaded faces, outside a margin round its singular places."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ...mesh.types import Array, Indices, Mesh
+from ...postproc.recovery import fitted
+from ...postproc.tensors import von_mises
+from ...solvers.surface import Surface
+from .setup import Setup
+
+_WORTH_FITTING = 0.35
+"""Below this share of the highest stress, the plain mean at a node will do."""
+
+_HALF_EDGES = np.array([(0, 3), (3, 1), (1, 4), (4, 2), (2, 5), (5, 0), (3, 4), (4, 5), (5, 3)])
+
+
+@dataclass(frozen=True)
+class ClearSkin:
+    """Nodes outside the margin, and points right on its rim, so that a peak there does not jump from node to node."""
+
+    points: Array
+    faces: Indices
+    stress: Array
+    """(2, n, cases, 6), by the two fits."""
+    scales: Array
+    """The distance over which the stress changes."""
+    sizes: Array
+    """Of the elements."""
+    on_rim: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """(q, cases, 6) stress at a surface's Gauss points, and the face of each."""
+
+    surface: Surface
+    faces: Indices
+    stress: Array
+
+    def fit(self, face: int, targets: Array, breadth: float) -> Array:
+        own = self.faces == face
+        return fitted(self.surface.points[own], self.surface.areas[own], self.stress[own], targets, breadth)
+
+
+def clear_skin(setup: Setup, mesh: Mesh, sampled: Sampled, nodal: Array, breadth: float) -> ClearSkin:
+    """`nodal` is the (nodes, cases, 6) mean stress. A node on the border of two faces appears once for each."""
+    owners = setup.faces_of(mesh)
+    # On a held face the traction is not known, so only the mean stress is. It counts only where all faces are held.
+    shown = ~setup.held[owners].any(axis=1) if not setup.held.any(axis=1).all() else np.ones(len(owners), dtype=bool)
+    pairs, facets = np.unique(owners[shown, None] * len(nodal) + mesh.facets[shown], return_inverse=True)
+    (faces, nodes), facets = np.divmod(pairs, len(nodal)), facets.reshape(-1, 6)
+    points, stress = mesh.points[nodes], np.array([nodal[nodes]] * 2)
+    lengths = np.linalg.norm(points[facets[:, :3]] - points[facets[:, [1, 2, 0]]], axis=2).mean(axis=1)
+    sizes = np.bincount(facets.ravel(), np.repeat(lengths, 6)) / np.bincount(facets.ravel())
+
+    hollow, radii = np.empty(len(points)), np.empty(len(points))
+    for face in np.unique(faces):
+        own, known = faces == face, setup.survey.faces[face]
+        nearest = KDTree(known.points).query(points[own])[1]
+        hollow[own], radii[own] = known.hollow_radii[nearest], known.radii[nearest]
+    distances = setup.places.nearest(points)[0]
+    # The margin shrinks on a fillet, whose own peak it must not hide.
+    margins = np.clip(hollow / 2, setup.margin / 4, setup.margin)
+    beyond = np.minimum(distances - margins, setup.survey.size)
+    beyond -= min(beyond.max(), 0)
+
+    intensity = von_mises(stress[0]).max(axis=1)
+    is_hot = (intensity >= _WORTH_FITTING * intensity[beyond >= 0].max()) & (beyond > -sizes)
+    for face in np.unique(faces[is_hot & ~setup.held[faces].any(axis=1)]):
+        own = is_hot & (faces == face)
+        stress[:, own] = sampled.fit(face, points[own], breadth)
+
+    scales = np.minimum(np.minimum(radii, 2 * setup.survey.thickness), np.maximum(distances, margins))
+    if len(tight := np.flatnonzero(hollow < 2 * setup.survey.thickness)):
+        gaps, nearest = KDTree(points[tight]).query(points)
+        scales = np.minimum(scales, hollow[tight][nearest] + gaps)
+
+    ends = np.unique(np.sort(facets[:, _HALF_EDGES].reshape(-1, 2), axis=1), axis=0)
+    first, second = ends[(beyond[ends] >= 0).sum(axis=1) == 1].T
+    share, clear = beyond[first] / (beyond[first] - beyond[second]), beyond >= 0
+
+    def with_rim(values: Array) -> Array:
+        weight = share.reshape(-1, *[1] * (values.ndim - 1))
+        return np.concatenate([values[clear], values[first] + weight * (values[second] - values[first])])
+
+    return ClearSkin(
+        with_rim(points),
+        np.concatenate([faces[clear], faces[first]]),
+        np.array([with_rim(fit) for fit in stress]),
+        with_rim(scales),
+        with_rim(sizes),
+        np.arange(clear.sum() + len(first)) >= clear.sum(),
+    )

@@ -1,0 +1,104 @@
+"""The check of a bolted joint, after Budynas and Nisbett, Shigley's Mechanical Engineering Design."""
+
+import re
+
+from ..formulas import bolts
+from ..model.bolt import Bolt
+from ..model.case import Case
+from ..model.errors import Problem
+from .job import Calculation
+from .worksheet import Worksheet
+
+_SIZE = re.compile(r"M\s*(\d+(?:[.,]\d+)?)(?:\s*[x×]\s*(\d+(?:[.,]\d+)?))?", re.IGNORECASE)
+
+
+def calculate(_: Case, part: Bolt) -> Calculation | list[Problem]:
+    try:
+        diameter, area, source = _thread(part)
+    except ValueError as error:
+        return [Problem("size", str(error))]
+    steel = bolts.steel(part.property_class, diameter)
+    proof, strength = part.proof_strength or steel.proof, part.yield_strength or steel.yield_strength
+    if not proof <= strength <= steel.ultimate:
+        return [
+            Problem("yield_strength", f"it must lie between the proof strength and the class's {steel.ultimate:g} MPa.")
+        ]
+    endurance = part.endurance_limit or steel.endurance_limit
+    sheet = Worksheet(d=diameter, S_p=proof, S_y=strength, S_e=endurance or 0, z=part.count, R=part.load_ratio)
+    sheet.numbers |= {"zeta": part.preload_share, "K": part.torque_coefficient, "C": part.joint_constant}
+    sheet.numbers |= {"F": part.tension, "V": part.shear, "m": part.shear_planes, "mu": part.friction}
+    sheet.numbers["S_m"] = steel.ultimate if part.criterion == "goodman" else strength
+    sheet.given("stress_area", "mm^2", "A_t", area, source)
+    sheet.result("preload", "N", "F_i = zeta * S_p * A_t", "a share of the proof load", None)
+    sheet.result("tightening_torque", "N*m", "T = K * F_i * d", "it sets the preload to about ± 25 %", None)
+    sheet.step("bolt_force", "N", "F_b = max(F_i + C * F / z, F / z)", "the whole load once the joint has opened")
+    sheet.factor("proof_factor", "n_p = S_p * A_t / F_b", "the proof load over bolt_force")
+    swings = bool(endurance) and part.load_ratio < 1
+    if part.tension:
+        _tension(sheet, part, swings)
+    if part.shear:
+        _shear(sheet, part, swings)
+    warnings = [f"Class {part.property_class} has no published endurance limit. Give endurance_limit to check fatigue."]
+    inputs = (
+        f"{part.count} × {part.size or f'Ø{diameter:g} mm'}, class {part.property_class}: proof {proof:g}, yield "
+        f"{strength:g}, ultimate {steel.ultimate:g} MPa.",
+        f"Tension {part.tension:.5g} N and shear {part.shear:.5g} N, swinging to {part.load_ratio:g} times that.",
+    )
+    assumptions = (
+        "The bolts share the load evenly, with no prying or bending, and are sheared through their threads.",
+        "Tightening torsion, settling, thread stripping and crushing of the members are not checked.",
+    )
+    return Calculation(sheet.found, inputs, assumptions, tuple(warnings * (not endurance and part.load_ratio < 1)))
+
+
+def _thread(part: Bolt) -> tuple[float, float, str]:
+    if part.size is None and part.diameter and part.stress_area:
+        if part.stress_area > 0.786 * part.diameter**2:
+            raise ValueError("the stress_area is larger than the bolt's whole section.")
+        return part.diameter, part.stress_area, "given in the case"
+    if part.size is None or part.diameter or part.stress_area:
+        raise ValueError("give either a size, or a diameter with its stress_area.")
+    if not (match := _SIZE.fullmatch(part.size.strip())):
+        raise ValueError(f'"{part.size}" is no metric size. Write one such as "M12" or "M12x1.25".')
+    diameter = float(match[1].replace(",", "."))
+    pitch = float(match[2].replace(",", ".")) if match[2] else bolts.COARSE_PITCH.get(diameter)
+    if pitch is None:
+        raise ValueError(f'M{diameter:g} has no standard coarse pitch. Give one: "M{diameter:g}x1.5".')
+    if not 0 < pitch <= min(diameter / 4, 8):
+        raise ValueError(f"{pitch:g} mm is no pitch for M{diameter:g}. After the x stands the pitch, not the length.")
+    return diameter, bolts.stress_area(diameter, pitch), f"ISO 898-1, for a pitch of {pitch:g} mm"
+
+
+def _tension(sheet: Worksheet, part: Bolt, swings: bool) -> None:
+    sheet.factor(
+        "separation_factor", "n_0 = z * F_i / ((1 - C) * F)", "by how much the load may grow until the joint opens"
+    )
+    if not swings:
+        return
+    sheet.step("least_bolt_force", "N", "F_l = max(F_i + C * R * F / z, R * F / z, 0)", "at the load's other extreme")
+    sheet.step("alternating_stress", "MPa", "sigma_a = (F_b - F_l) / (2 * A_t)", "on the stress area")
+    sheet.step("mean_stress", "MPa", "sigma_m = (F_b + F_l) / (2 * A_t)", "on the stress area")
+    equation = "n_f = (1 - F_i / (A_t * S_m)) / (sigma_a / S_e + (sigma_m - F_i / A_t) / S_m)"
+    sheet.factor("fatigue_factor", equation, f"{part.criterion.title()}, as the load grows from the preload")
+    if 1 < sheet["n_0"] < sheet["n_f"]:
+        sheet.factor("fatigue_factor", "n_f = n_0", "the joint opens before the closed joint's bolts would tire")
+
+
+def _shear(sheet: Worksheet, part: Bolt, swings: bool) -> None:
+    sheet.factor("slip_factor", "n_s = mu * m * max(z * F_i - (1 - C) * F, 0) / V", "friction's grip over the shear")
+    sheet.result("shear_stress", "MPa", "tau = V / (z * m * A_t)", "if the joint slips and the bolts bear")
+    sheet.factor("shear_factor", "n = S_y / (sqrt(3) * tau)", "against yield, by von Mises, in shear alone")
+    sheet.factor(
+        "combined_factor", "n = S_y / sqrt((F_b / A_t) ** 2 + 3 * tau**2)", "against yield, with the bolt's tension"
+    )
+    if swings:
+        cycle = "tau * ((1 - R) / S_e + (1 + R) / S_m)"
+        how = f"{part.criterion.title()}, for a bolt that bears with no preload"
+        sheet.factor("shear_fatigue_factor", f"n = 2 / (sqrt(3) * {cycle})", f"{how}; von Mises")
+        sheet.step(
+            "shear_fatigue_direct",
+            "",
+            f"n = 2 / ({cycle})",
+            f"{how}, with the shear stress set against the tensile strengths",
+        )
+        sheet.forbid("shear_fatigue_direct", "it overstates the factor by √3. Require shear_fatigue_factor.")

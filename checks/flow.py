@@ -1,0 +1,98 @@
+"""Follows the references between parts: from a drive through gears and belts to shafts, and on to what they carry."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from ..model.case import Case
+from ..model.errors import Problem, suggestion
+from ..model.expectations import Claim, Part
+from ..model.working import PER_BASE_UNIT
+from .job import Calculation, Formula
+
+P = TypeVar("P", bound=Part)
+
+
+class Refusal(Exception):
+    """Mistakes in the part that is being resolved. With none, a part that it leans on has them."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = problems
+
+
+class Flow:
+    """Resolves and calculates each part once, when it is first asked for.
+
+    A kind's module has `calculate(case, part)`, and if it can refer to others `linked(flow, part)`, which returns the
+    part with plain values filled in. `problems` gathers the user's mistakes, and `failures` the product's own.
+    """
+
+    def __init__(self, case: Case, kinds: Mapping[str, Any]) -> None:
+        self.case, self._kinds = case, kinds
+        self.parts: dict[str, Any] = {}
+        self.calculations: dict[str, Calculation] = {}
+        self.problems: dict[str, tuple[Problem, ...]] = {}
+        self.failures: dict[str, str] = {}
+        self._open: list[str] = []
+        self._typed: dict[str, dict[str, tuple[float, float, str]]] = {}
+        for name in case.parts:
+            self._work_out(name)
+
+    def declared(self, key: str, name: str, *kinds: type[P]) -> P:
+        """The part that a key names, as the case gives it."""
+        fitting = {known: part for known, part in self.case.parts.items() if isinstance(part, kinds)}
+        if name not in fitting:
+            words = " or ".join(str(kind.model_fields["kind"].annotation.__args__[0]) for kind in kinds)  # pyright: ignore
+            hint = suggestion(name, fitting) if fitting else "It has none."
+            raise Refusal(Problem(key, f'"{name}" is no {words} of this case. {hint}'))
+        return fitting[name]
+
+    def checked(self, key: str, name: str, *kinds: type[P]) -> P:
+        """That part with its own references resolved, and known to be sound."""
+        self.declared(key, name, *kinds)
+        if name in self._open:
+            circle = " → ".join([*self._open[self._open.index(name) :], name])
+            raise Refusal(Problem(key, f"the references run in a circle: {circle}. One part must be given its load."))
+        self._work_out(name)
+        if name in self.failures:
+            raise ArithmeticError(f"it needs {name}, which failed")
+        if name in self.problems:
+            raise Refusal
+        return self.parts[name]
+
+    def overruling(self, key: str, typed: float | None, flowing: float, unit: str) -> float:
+        """The value that flows in. One that the case also types is set against it, as a claim."""
+        if typed is not None:
+            self._typed.setdefault(self._open[-1], {})[key] = typed, flowing, unit
+        return flowing
+
+    def _work_out(self, name: str) -> None:
+        if name in self.parts:
+            return
+        part = self.case.parts[name]
+        module = self._kinds[part.kind]
+        self._open.append(name)
+        try:
+            part = module.linked(self, part) if hasattr(module, "linked") else part
+            found = module.calculate(self.case, part)
+            if not isinstance(found, Calculation):
+                raise Refusal(*found)
+            part, self.calculations[name] = _with_typed(part, found, self._typed.get(name, {}))
+        except Refusal as refusal:
+            self.problems[name] = refusal.problems
+        except (ArithmeticError, ValueError) as error:
+            self.failures[name] = f"The formulas of {name} failed: {error}."
+        finally:
+            self._open.pop()
+        self.parts[name] = part
+
+
+def _with_typed(part: P, found: Calculation, typed: dict[str, tuple[float, float, str]]) -> tuple[P, Calculation]:
+    for key, (own, flowing, unit) in typed.items():
+        own, flowing = (value * PER_BASE_UNIT.get(unit, 1) for value in (own, flowing))
+        contradicts = abs(own - flowing) > 0.01 * abs(flowing)
+        warning = f"The typed {key}, {own:.5g} {unit}, contradicts the {flowing:.5g} {unit} that flows in and is used."
+        formula = Formula(unit, flowing, "as it flows in by reference", None, True, (warning,) * contradicts)
+        found = replace(found, formulas={f"flow.{key}": formula} | found.formulas)
+        part = part.model_copy(update={"claims": {f"flow.{key}": Claim(value=f"{own:.12e} {unit}")} | part.claims})
+    return part, found

@@ -1,0 +1,239 @@
+"""Checks many variants of one case on Dask. Each finished design is on disk at once, so a sweep can be resumed."""
+
+import json
+import os
+import tempfile
+import threading
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+from ..model import designs as designing
+from ..model.designs import Design
+from ..model.errors import ComputationError, InputError, Problem, suggestion
+from ..model.reader import read_tables, validated
+from ..model.settings import CORES, Settings
+from ..model.solid import LARGEST_CAD_FILE
+from ..postproc import sweeps
+from . import cache, output
+from .job import Progress
+from .run import prepared, run
+from .worker import Pool
+
+Outcome = dict[str, Any]
+"""A design's `quantities`, its `status` as an exit status, and its `error`."""
+
+_JOURNAL = ".mechproof-designs.jsonl"
+_LONGEST_DESIGN = 7200.0
+_KEPT = ("unit", "formula", "fe", "fe_error", "convergence", "agreement", "requirement_status")
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """Each row has the design's `values`, its `quantities` by "part.name", its `status` and any `error`."""
+
+    rows: tuple[dict[str, Any], ...]
+    resumed: int
+    """How many were already in the folder."""
+    plotted: tuple[str, ...]
+    folder: str
+
+    @property
+    def exit_status(self) -> int:
+        """3 if a design has an error, and otherwise 0: some designs are expected to miss a requirement."""
+        return 3 if any(row["error"] for row in self.rows) else 0
+
+
+def sweep(
+    case: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    vary: Mapping[str, str | Sequence[Any]] | None = None,
+    designs: str | os.PathLike[str] | Sequence[Design] | None = None,
+    part: str | None = None,
+    quantities: Sequence[str] = (),
+    out: str | os.PathLike[str] | None = None,
+    tolerance: float = Settings.tolerance,
+    formulas_only: bool = False,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    fresh: bool = False,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Checks each of `designs`, a CSV file or a list, with each combination of `vary`, and writes a table and plots.
+
+    Designs run in local processes, or on the cluster of a Dask `scheduler`, which needs none of the case's files.
+    """
+    if not vary and not designs:
+        raise InputError("options", [Problem("", "give --vary KEY=VALUES, or --designs FILE.")])
+    if workers is not None and not 1 <= workers <= 256:
+        raise InputError("options", [Problem("workers", "must be from 1 to 256.")])
+    tables, source, _, home = read_tables(case)
+    rows = designing.listed(Path(designs)) if isinstance(designs, str | os.PathLike) else list(designs or [{}])
+    if len(rows) * len(combinations := designing.grid(vary or {})) > designing.MOST_DESIGNS:
+        raise InputError("options", [Problem("", f"a sweep has at most {designing.MOST_DESIGNS:,} designs.")])
+    rows = [row | own for row in rows for own in combinations]
+    try:
+        variants = [_with_cad(designing.applied(tables, row), home) for row in rows]
+    except ValueError as error:
+        raise InputError(source, [Problem("", str(error))]) from None
+    plotted = _plotted(variants, source, part, quantities)
+    settings = Settings(tolerance, formulas_only=formulas_only, pictures=False, files=False)
+    keys = [cache.digest(cache.program(), variant, part, settings) for variant in variants]
+    folder = Path(out or f"{Path(source).stem}-sweep")
+    with output.staged(folder) as staging:
+        known, lock = {} if fresh else _journal(folder), threading.Lock()
+        resumed = sum(key in known for key in keys)
+        tasks = {
+            key: (variant, part, settings, cache.versions()["mechproof"])
+            for key, variant in zip(keys, variants, strict=True)
+            if key not in known
+        }
+
+        def finished(key: str, outcome: Outcome) -> None:
+            with lock:
+                known[key] = outcome
+                if outcome["status"] != 3:  # a failure may not happen again
+                    with (folder / _JOURNAL).open("a", encoding="utf-8") as journal:
+                        journal.write("\n" + json.dumps([key, outcome]))
+                if progress:
+                    progress(f"{sum(own in known for own in keys)} of {len(keys)} designs done")
+
+        if tasks and scheduler:
+            _on_cluster(tasks, finished, scheduler)
+        elif tasks:
+            _locally(tasks, finished, workers or CORES)
+        table = tuple({"values": row} | known[key] for row, key in zip(rows, keys, strict=True))
+        plotted = sweeps.write(staging, table, plotted)
+    return SweepResult(table, resumed, tuple(plotted), str(folder))
+
+
+def solve_design(tables: dict[str, Any], part: str | None, settings: Settings, version: str) -> Outcome:
+    """Runs where the design is solved."""
+    if version != (own := cache.versions()["mechproof"]):
+        return _failed(f"The worker has mechproof {own}, not {version}.")
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            result = run(validated(tables, "design"), part, settings, Path(folder))
+    except InputError as error:
+        return _failed(" ".join(f"{problem.key}: {problem.cause}" for problem in error.problems), 2)
+    found = {
+        f"{name}.{key}": {f: getattr(q, f) for f in _KEPT}
+        for name, own in result.parts.items()
+        for key, q in own.quantities.items()
+    }
+    error = " ".join(own.error for own in result.parts.values() if own.error)
+    return {"status": result.exit_status, "error": error or None, "quantities": found}
+
+
+def _failed(error: str, status: int = 3) -> Outcome:
+    return {"status": status, "error": error, "quantities": {}}
+
+
+def _with_cad(tables: dict[str, Any], home: Path) -> dict[str, Any]:
+    """With each solid's file in the tables themselves."""
+    for part in tables["parts"].values() if isinstance(tables.get("parts"), dict) else ():
+        with suppress(OSError, KeyError, TypeError, ValueError):
+            if (path := home / part["file"]).is_file() and path.stat().st_size <= LARGEST_CAD_FILE:
+                part |= {"shape": _content(path, path.stat().st_mtime_ns), "file": None}
+    return tables
+
+
+@lru_cache(maxsize=8)
+def _content(path: Path, _: int) -> bytes:
+    return path.read_bytes()
+
+
+def _plotted(variants: list[dict[str, Any]], source: str, part: str | None, wanted: Sequence[str]) -> list[str]:
+    """The full names of the quantities to plot. If not one design is valid, the mistake is the sweep's."""
+    errors = []
+    for variant in variants:
+        try:
+            flow, names = prepared(validated(variant, source), part, with_cad=False)
+        except InputError as error:
+            errors.append(error)
+            continue
+        known = {
+            f"{name}.{key}": key
+            for name in names
+            if name in flow.calculations
+            for key in flow.calculations[name].formulas
+        }
+        found = {typed: [full for full, own in known.items() if typed in (full, own)] for typed in wanted}
+        if missing := [typed for typed, own in found.items() if not own]:
+            raise InputError(
+                "--quantity",
+                [Problem(typed, f"no such quantity. {suggestion(typed, known.values())}") for typed in missing],
+            )
+        return [name for own in found.values() for name in own]
+    raise errors[0]
+
+
+def _journal(folder: Path) -> dict[str, Outcome]:
+    known = {}
+    with suppress(OSError), (folder / _JOURNAL).open(encoding="utf-8", errors="replace") as journal:
+        for line in journal:
+            with suppress(ValueError, TypeError):  # a line cut short
+                known.update([json.loads(line)])
+    return known
+
+
+def _locally(tasks: dict[str, tuple[Any, ...]], finished: Callable[[str, Outcome], None], count: int) -> None:
+    """Dask's threads each hand a design to a process, whose death costs only that design's try."""
+    from dask import threaded
+
+    pool, stopped = Pool(count), threading.Event()
+
+    def solve(key: str) -> None:
+        outcome = _failed("")
+        for _ in range(2):
+            if stopped.is_set():
+                return
+            try:
+                outcome = pool.call("checks.sweep:solve_design", *tasks[key], limit=_LONGEST_DESIGN)
+                break
+            except ComputationError as error:
+                outcome = _failed(f"Solving it failed twice: {error}.")
+        finished(key, outcome)
+
+    try:
+        threaded.get(
+            {f"design-{key}": (partial(solve, key),) for key in tasks},
+            [f"design-{key}" for key in tasks],
+            num_workers=count,
+        )
+    finally:
+        stopped.set()
+        pool.kill()
+        pool.stop()
+
+
+def _on_cluster(tasks: dict[str, tuple[Any, ...]], finished: Callable[[str, Outcome], None], address: str) -> None:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler", [Problem("", 'a cluster needs the extra: pip install ".[cluster]".')]) from None
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError("--scheduler", [Problem("", f"no Dask scheduler answers at {address}: {error}")]) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise ComputationError(f"The scheduler at {address} has had no worker for a minute.") from None
+        # Bound beforehand, the tables reach the worker as they are: Dask would look for tasks inside them.
+        futures = {
+            client.submit(partial(solve_design, *task), key=f"design-{key}-{uuid.uuid4()}"): key
+            for key, task in tasks.items()
+        }
+        for future in as_completed(list(futures), loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:  # the worker's own, or Dask's for a design that killed its workers
+                outcome = _failed(f"Solving it failed: {type(error).__name__}: {error}")
+            finished(futures.pop(future), outcome)
+            future.release()

@@ -1,0 +1,127 @@
+"""Reads a user's solid, and finds the faces that their selectors mean."""
+# pyright: reportAttributeAccessIssue=false
+
+import io
+import tempfile
+from pathlib import Path
+
+import cadquery as cq
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
+from OCP.TopAbs import TopAbs_IN
+
+from ..model.errors import Problem
+from ..model.solid import Selection, Solid
+from .survey import Survey
+from .surveyor import edge_uses, survey
+
+MOST_FACES = 3000
+
+_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+
+
+def read(part: Solid) -> tuple[Survey, list[tuple[int, ...]]] | list[Problem]:
+    """The solid, and the faces of each restraint and then of each load; or what is wrong with them."""
+    try:
+        solid = _one_solid(_shape(part))
+    except ValueError as error:
+        return [Problem("file" if part.file else "shape", f"{part.file or 'the shape'} {error}")]
+    chosen, problems = [], probe_problems(solid, [probe.at for probe in part.probes])
+    for table, entries in (("restraints", part.restraints), ("loads", part.loads)):
+        for index, entry in enumerate(entries):
+            try:
+                chosen.append(_select(solid, entry))
+            except ValueError as error:
+                problems.append(Problem(f"{table}[{index}].faces", str(error)))
+    return problems or (survey(solid), chosen)
+
+
+def probe_problems(solid: cq.Shape, points: list[tuple[float, ...]]) -> list[Problem]:
+    """The probes that lie outside the body by more than their typed digits could explain."""
+    gaps = (solid.distance(cq.Vertex.makeVertex(*point)) for point in points)
+    return [
+        Problem(f"probes[{index}].at", f"the point lies {gap:.3g} mm outside the body, {_extent(solid)}.")
+        for index, gap in enumerate(gaps)
+        if gap > 1e-4 * solid.BoundingBox().DiagonalLength
+    ]
+
+
+def _shape(part: Solid) -> cq.Shape:
+    content = part.shape or b""
+    is_step = b"ISO-10303-21" in content[:2000]
+    if is_step and part.unit:
+        raise ValueError("is a STEP file, which names its own unit. Leave `unit` out.")
+    if not is_step and b"CASCADE Topology" not in content[:2000]:
+        raise ValueError(
+            "is neither STEP nor BREP. Export the part as STEP: a mesh such as STL has no faces to select."
+        )
+    try:
+        if not is_step:
+            return cq.Shape.importBrep(io.BytesIO(content)).scale(_MILLIMETRES[part.unit or "mm"])
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "part.step").write_bytes(content[content.index(b"ISO-10303-21") :])
+            shapes = cq.importers.importStep(str(Path(folder, "part.step"))).vals()
+        return cq.Compound.makeCompound(shape for shape in shapes if isinstance(shape, cq.Shape))
+    except Exception:  # OpenCASCADE raises errors of many types
+        raise ValueError("is damaged or cut short: OpenCASCADE cannot read it.") from None
+
+
+def _one_solid(shape: cq.Shape) -> cq.Shape:
+    solids, faces = shape.Solids(), shape.Faces()
+    if len(solids) > 1:
+        raise ValueError(f"holds {len(solids)} solids. Fuse them into one, or export each by itself.")
+    if not 0 < len(faces) <= MOST_FACES:
+        raise ValueError(f"has {len(faces)} faces, and must have from 1 to {MOST_FACES}.")
+    body = solids[0] if solids else shape
+    if loose := [edge for edge, uses in edge_uses(body).items() if len(uses) != 2]:
+        place = ", ".join(f"{x:.5g}" for x in loose[0].Center().toTuple())
+        raise ValueError(f"is open, not a closed solid: {len(loose)} edges do not join two faces, one at ({place}) mm.")
+    if not solids and len(shape.Shells()) != 1:
+        raise ValueError("holds surfaces, not a closed solid. Sew them into one.")
+    solid = solids[0] if solids else cq.Solid.makeSolid(shape.Shells()[0])
+    beyond = BRepClass3d_SolidClassifier(solid.wrapped)
+    beyond.PerformInfinitePoint(1e-7)
+    if not solid.isValid() or beyond.State() == TopAbs_IN or solid.Volume() <= 0:
+        raise ValueError(
+            "is a broken solid: its faces cross each other or face inwards. Repair it in your CAD program."
+        )
+    if not 0.01 <= solid.BoundingBox().DiagonalLength <= 2e5:
+        raise ValueError(f"is a solid {_extent(solid)}. Check its unit.")
+    return solid
+
+
+def _select(solid: cq.Shape, entry: Selection) -> tuple[int, ...]:
+    faces = found = solid.Faces()
+    if entry.faces is not None:
+        try:
+            selector = cq.selectors.StringSyntaxSelector(entry.faces)
+        except Exception:  # pyparsing's, or too deep a recursion
+            raise ValueError(
+                f'"{entry.faces}" is no CadQuery selector. Write one such as "<X", "|Z" or "%CYLINDER".'
+            ) from None
+        try:
+            found = selector.filter(faces)
+        except (IndexError, ValueError):
+            found = []
+    if not found:
+        kinds = ", ".join(sorted({f"%{face.geomType()}" for face in faces}))
+        raise ValueError(
+            f'"{entry.faces}" matches none of the {len(faces)} faces ({kinds}) of the solid, {_extent(solid)}.'
+        )
+    if entry.near:
+        gaps = sorted((face.distance(cq.Vertex.makeVertex(*entry.near)), faces.index(face)) for face in found)
+        if len(gaps) > 1 and gaps[1][0] - gaps[0][0] < 1e-6:
+            raise ValueError("two faces are equally near the point. Move it onto the one that you mean.")
+        return (gaps[0][1],)
+    return tuple(sorted(map(faces.index, found)))
+
+
+def _extent(solid: cq.Shape) -> str:
+    box = solid.BoundingBox()
+    spans = ((box.xmin, box.xmax), (box.ymin, box.ymax), (box.zmin, box.zmax))
+    return (
+        "which spans "
+        + ", ".join(
+            f"{axis} {round(a, 4) + 0:.5g} to {round(b, 4) + 0:.5g}" for axis, (a, b) in zip("xyz", spans, strict=True)
+        )
+        + " mm"
+    )

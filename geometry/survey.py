@@ -1,0 +1,51 @@
+"""What FE needs to know of a solid's faces and edges, as plain arrays. Loads no CadQuery."""
+
+from dataclasses import dataclass
+
+from ..formulas.beam import Array
+from .cad import Cad
+
+
+@dataclass(frozen=True)
+class Face:
+    """(n, 3) points of a face, with its least radius of curvature at each: where it is hollow, and either way."""
+
+    points: Array
+    hollow_radii: Array
+    radii: Array
+    is_cylinder: bool
+    tip: tuple[float, float, float] | None
+    """The apex of a cone that points into the material, as a drill leaves."""
+
+
+@dataclass(frozen=True)
+class Seam:
+    """An edge between two faces. At each of its (n, 3) points, the angle that the material fills, and (n, 3, 3) axes:
+    into the first face, across that face into the material, and along the edge."""
+
+    faces: tuple[int, int]
+    points: Array
+    angles: Array
+    axes: Array
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Each patch of `cad` is named by its index in `faces`."""
+
+    cad: Cad
+    faces: tuple[Face, ...]
+    seams: tuple[Seam, ...]
+    volume: float
+    low: tuple[float, float, float]
+    high: tuple[float, float, float]
+
+    @property
+    def thickness(self) -> float:
+        """A plate's own; half a rod's diameter."""
+        return 2 * self.volume / sum(patch.measure for patch in self.cad.patches)
+
+    @property
+    def size(self) -> float:
+        """The longest side of its bounding box."""
+        return max(high - low for low, high in zip(self.low, self.high, strict=True))

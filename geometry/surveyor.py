@@ -1,0 +1,99 @@
+"""Measures a solid's faces and edges."""
+# pyright: reportAttributeAccessIssue=false
+
+import math
+from typing import Any
+
+import cadquery as cq
+import numpy as np
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Curve2d, BRepAdaptor_Surface
+from OCP.BRepLProp import BRepLProp_SLProps
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_REVERSED
+from OCP.TopExp import TopExp_Explorer
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS
+
+from .cad import Cad, Patch
+from .exchange import brep_of
+from .survey import Face, Seam, Survey
+
+_SAMPLES = 300
+
+
+def survey(solid: cq.Shape) -> Survey:
+    """Faces are numbered as `solid.Faces()` lists them."""
+    faces, box = solid.Faces(), solid.BoundingBox()
+    patches = tuple(Patch(str(index), face.Center().toTuple(), face.Area()) for index, face in enumerate(faces))
+    cad = Cad(brep_of(solid), 3, patches)
+    BRepMesh_IncrementalMesh(solid.wrapped, box.DiagonalLength / 2000, False, 0.25)
+    seams = tuple(
+        _seam(*((index, faces[index], edge) for index, edge in sides))
+        for sides in edge_uses(solid).values()
+        if len(sides) == 2 and sides[0][0] != sides[1][0]
+    )
+    low, high = (box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)
+    return Survey(cad, tuple(map(_face, faces)), seams, solid.Volume(), low, high)
+
+
+def edge_uses(shape: cq.Shape) -> dict[cq.Edge, list[tuple[int, Any]]]:
+    """For each edge that has a length, the faces that it bounds, each with the edge as that face runs along it."""
+    uses: dict[cq.Edge, list[tuple[int, Any]]] = {}
+    for index, face in enumerate(shape.Faces()):
+        explorer = TopExp_Explorer(face.wrapped, TopAbs_EDGE)
+        while explorer.More():
+            edge = TopoDS.Edge(explorer.Current())
+            if not BRep_Tool.Degenerated_s(edge):
+                uses.setdefault(cq.Edge(edge), []).append((index, edge))
+            explorer.Next()
+    return uses
+
+
+def _sense(shape: Any) -> int:
+    return -1 if shape.Orientation() == TopAbs_REVERSED else 1
+
+
+def _face(face: cq.Face) -> Face:
+    surface, mesh = BRepAdaptor_Surface(face.wrapped), BRep_Tool.Triangulation_s(face.wrapped, TopLoc_Location())
+    count, bounds = mesh.NbNodes() if mesh else 0, face.uvBounds()
+    places = [mesh.UVNode(node).Coord() for node in range(1, count + 1, count // _SAMPLES + 1)] or [bounds[::2]]
+    points, bends = [], []
+    for place in places:
+        local = BRepLProp_SLProps(surface, *place, 2, 1e-7)
+        points.append(local.Value().Coord())
+        bends.append((local.MinCurvature(), local.MaxCurvature()) if local.IsCurvatureDefined() else (0, 0))
+    # A face is hollow where it bends towards its outward normal.
+    bends = _sense(face.wrapped) * np.array(bends)
+    hollow, either = (1 / np.maximum(values.max(axis=1), 1e-12) for values in (bends, np.abs(bends)))
+    least, tip = np.median(either) / 30 if np.median(either) < 1e11 else 0, None
+    if face.geomType() == "CONE" and hollow.min() < 1e11:
+        apex = surface.Cone().Apex().Coord()
+        tip = apex if any(math.dist(apex, corner.toTuple()) < 1e-4 for corner in face.Vertices()) else None
+    return Face(np.array(points), hollow.clip(least), either.clip(least), face.geomType() == "CYLINDER", tip)
+
+
+def _seam(first: tuple[int, cq.Face, Any], second: tuple[int, cq.Face, Any]) -> Seam:
+    curve = BRepAdaptor_Curve(first[2])
+    is_even = cq.Edge(first[2]).geomType() == "LINE" and {first[1].geomType(), second[1].geomType()} <= {
+        "PLANE",
+        "CYLINDER",
+    }
+    # At its very ends a face may shrink to a point, where it has no normal.
+    shares = np.linspace(1e-4, 1 - 1e-4, 2 if is_even else 49)
+    places = curve.FirstParameter() + shares * (curve.LastParameter() - curve.FirstParameter())
+    along = np.array([curve.DN(place, 1).Coord() for place in places])
+    along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
+    normals, inwards = [], []
+    for _, face, edge in (first, second):
+        surface, trace = BRepAdaptor_Surface(face.wrapped), BRepAdaptor_Curve2d(edge, face.wrapped)
+        found = (BRepLProp_SLProps(surface, *trace.Value(place).Coord(), 1, 1e-9) for place in places)
+        normals.append(
+            _sense(face.wrapped)
+            * np.array([at.Normal().Coord() if at.IsNormalDefined() else (0, 0, 0) for at in found])
+        )
+        # Seen from outside, a face lies to the left of its edges.
+        inwards.append(np.cross(normals[-1], _sense(edge) * along))
+    angles = np.arctan2(-(inwards[1] * normals[0]).sum(axis=1), (inwards[1] * inwards[0]).sum(axis=1)) % math.tau
+    points = np.array([curve.Value(place).Coord() for place in places])
+    return Seam((first[0], second[0]), points, angles, np.stack([inwards[0], -normals[0], along], axis=1))

@@ -1,0 +1,76 @@
+"""The keys that the parts of free shape share: `solid` and `housing`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .errors import Problem
+from .expectations import Part
+from .fatigue import Fatigue
+from .materials import Material
+from .schema import Force, ModeCount, Name, Position, Size, Table
+from .shaft_loads import Ratio
+
+Point = Annotated[tuple[Position, ...], Field(min_length=3, max_length=3)]
+
+
+class Forces(Table):
+    """A force by its components."""
+
+    fx: Force = 0.0
+    fy: Force = 0.0
+    fz: Force = 0.0
+
+    @property
+    def force(self) -> tuple[float, float, float]:
+        return self.fx, self.fy, self.fz
+
+
+class Probe(Table):
+    """A point at which the stress and the displacement are wanted."""
+
+    name: Name
+    at: Point
+    """Its x, y and z, on or in the body."""
+
+
+class Body(Part):
+    """A part that is solved whole, in three dimensions."""
+
+    material: str
+    """One of the case's `materials`, or a name from the built-in library."""
+    analyses: Annotated[tuple[Literal["static", "fatigue", "modal"], ...], Field(min_length=1)] | None = None
+    """Left out: static, and fatigue too if there is a `fatigue` table."""
+    probes: Annotated[tuple[Probe, ...], Field(max_length=30)] = ()
+    fatigue: Fatigue | None = None
+    load_ratio: Ratio = 0.0
+    """Each load's other extreme over its given value: 0 on and off, -1 reversed, 1 steady."""
+    modes: ModeCount = 6
+    """How many natural frequencies to find."""
+    singular_margin: Size | None = None
+    """How far the `_clear` quantities keep from singular places. Left out, the volume over the surface's area."""
+
+    @property
+    def checks_fatigue(self) -> bool:
+        return self.fatigue is not None and (self.analyses is None or "fatigue" in self.analyses)
+
+    @property
+    def checks_stress(self) -> bool:
+        return self.analyses is None or set(self.analyses) != {"modal"}
+
+    @property
+    def checks_modes(self) -> bool:
+        return "modal" in (self.analyses or ())
+
+
+def body_problems(body: Body, material: Material | None) -> list[Problem]:
+    """What the analyses lack."""
+    problems, names = [], [probe.name for probe in body.probes]
+    if body.checks_modes and material and material.density is None:
+        problems.append(Problem("material", f'"{body.material}" has no density, which the modes need.'))
+    if "fatigue" in (body.analyses or ()) and body.fatigue is None:
+        problems.append(Problem("fatigue", 'the fatigue analysis needs this table, such as { surface = "machined" }.'))
+    if body.fatigue and body.fatigue.needs_yield and material and material.yield_strength is None:
+        problems.append(Problem("material", "it has no yield_strength, which this fatigue criterion needs."))
+    twice = (index for index, name in enumerate(names) if name in names[:index])
+    return problems + [Problem(f"probes[{i}].name", f'"{names[i]}" already names another probe.') for i in twice]

@@ -1,0 +1,46 @@
+"""The `bolt` part: like metric bolts that share a load evenly."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
+
+from .expectations import Part
+from .schema import NOT_NEGATIVE, POSITIVE, Area, Count, Force, Number, Share, Size, Strength, within
+from .shaft_loads import Ratio
+
+Load = Annotated[Force, NOT_NEGATIVE]
+
+
+class Bolt(Part):
+    """A bolted joint."""
+
+    kind: Literal["bolt"]
+    size: str | None = None
+    """Such as "M12" for the coarse thread, or "M12x1.25"."""
+    diameter: Size | None = None
+    """With `stress_area`, in place of `size`."""
+    stress_area: Annotated[Area, POSITIVE] | None = None
+    property_class: Annotated[
+        Literal["4.6", "4.8", "5.6", "5.8", "6.8", "8.8", "9.8", "10.9", "12.9"], BeforeValidator(str)
+    ]
+    proof_strength: Strength | None = None
+    """Replaces the class's, as do the next two."""
+    yield_strength: Strength | None = None
+    endurance_limit: Strength | None = None
+    """Fully corrected, the thread's notch included."""
+    count: Annotated[Count, within(1, 1000, "from 1 to 1000")] = 1
+    tension: Load = 0.0
+    """On the whole joint, as is the shear."""
+    shear: Load = 0.0
+    shear_planes: Annotated[Count, within(1, 8, "from 1 to 8")] = 1
+    load_ratio: Ratio = 0.0
+    """Each load's other extreme over its given value: 0 on and off, -1 reversed, 1 steady."""
+    preload_share: Annotated[Number, within(0, 1, "between 0 and 1")] = 0.75
+    """Of the proof load."""
+    torque_coefficient: Annotated[Number, within(0.05, 0.5, "between 0.05 and 0.5")] = 0.2
+    """K in T = K F d."""
+    joint_constant: Share = 0.3
+    """The bolt's stiffness over the sum of its own and the members'."""
+    friction: Share = 0.15
+    """Between the members."""
+    criterion: Literal["goodman", "soderberg"] = "goodman"

@@ -1,0 +1,61 @@
+"""A result as it is shown in inches, pounds-force and psi."""
+
+import re
+from dataclasses import replace
+
+from .results import PartResult, Quantity, Result
+
+_INCH, _POUND = 25.4, 4.4482216152605
+_PSI = _POUND / _INCH**2
+_UNITS = {
+    "mm": ("in", _INCH),
+    "mm^2": ("in^2", _INCH**2),
+    "N": ("lbf", _POUND),
+    "N*m": ("lbf*in", _POUND * _INCH / 1000),
+    "N·m": ("lbf·in", _POUND * _INCH / 1000),
+    "MPa": ("psi", _PSI),
+    "GPa": ("Mpsi", 1000 * _PSI),
+    "kW": ("hp", 0.74569987158),
+    "m/s": ("ft/min", 0.00508),
+    "kg": ("lb", 0.45359237),
+    "mm/N": ("in/lbf", _INCH / _POUND),
+    "N/mm/µm": ("Mpsi", 1000 * _PSI),
+    "MPa*m^0.5": ("ksi*in^0.5", 1000 * _PSI * (_INCH / 1000) ** 0.5),
+    "degC": ("degF", 5 / 9),
+}
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
+_IN_TEXT = re.compile(
+    rf"(?<![\d.])((?:\({_NUMBER}(?:, {_NUMBER})+\)|{_NUMBER}(?:(?: × | to ){_NUMBER})*)) (mm|N·m|N\*m|N|MPa|GPa|kW|m/s|kg)(?![\w/·*^²])"
+)
+
+
+def shown(result: Result) -> Result:
+    """Converted if its settings ask for that. In sentences, each metric figure is followed by the other."""
+    if result.settings.units == "si":
+        return result
+    return replace(result, parts={name: _part(part) for name, part in result.parts.items()})
+
+
+def _part(part: PartResult) -> PartResult:
+    texts = {key: tuple(map(_text, getattr(part, key))) for key in ("remarks", "inputs", "assumptions", "warnings")}
+    return replace(part, quantities={name: _quantity(own) for name, own in part.quantities.items()}, **texts)
+
+
+def _quantity(quantity: Quantity) -> Quantity:
+    unit, size = _UNITS.get(quantity.unit, (quantity.unit, 1.0))
+    values = {key: getattr(quantity, key) for key in ("formula", "fe", "fe_error", "claim")}
+    values = {
+        key: value / size + 32 * (unit == "degF" and key != "fe_error")
+        for key, value in values.items()
+        if value is not None
+    }
+    return replace(quantity, unit=unit, warnings=tuple(map(_text, quantity.warnings)), **values)
+
+
+def _text(text: str) -> str:
+    def both(match: re.Match[str]) -> str:
+        unit, size = _UNITS[match[2]]
+        converted = re.sub(_NUMBER, lambda number: f"{float(f'{float(number[0]) / size:.4g}'):.7g}", match[1])
+        return f"{match[0]} [{converted} {unit}]"
+
+    return _IN_TEXT.sub(both, text)

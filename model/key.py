@@ -1,0 +1,36 @@
+"""The `key` part: a parallel key."""
+
+from typing import Annotated, Literal
+
+from .expectations import Part
+from .schema import POSITIVE, Moment, Number, Size, Switch, within
+
+
+class Key(Part):
+    """A parallel key between a shaft and a hub."""
+
+    kind: Literal["key"]
+    material: str
+    shaft_material: str | None = None
+    """Given here or by the keyseat, it counts in crushing if it is weaker than the key. Likewise the hub's."""
+    hub_material: str | None = None
+    keyseat: str | None = None
+    """A shaft's keyseat, as "shaft.K". It gives the torque of the hub on it, and all sizes but the height."""
+    torque: Annotated[Moment, POSITIVE] | None = None
+    diameter: Size | None = None
+    """Of the shaft."""
+    width: Size | None = None
+    """Left out, the standard one for the diameter. Likewise the height."""
+    height: Size | None = None
+    depth: Size | None = None
+    """Of the seat in the shaft. Left out, half the height."""
+    length: Size | None = None
+    """Overall. Left out, only the least length is given."""
+    ends: Literal["round", "square", "round_bearing"] = "round"
+    """Round ends carry nothing. "round_bearing" counts their curved sides and their plan, as Cordeiro does."""
+    shear_strength: Literal["yield", "ultimate"] = "yield"
+    """What the von Mises stress in shear is set against."""
+    reversing: Switch = False
+    """Whether the torque changes its sense. The factors are static, so they then pass no requirement."""
+    design_factor: Annotated[Number, within(1, 20, "between 1 and 20")] = 1.0
+    """For the least lengths."""

@@ -1,0 +1,170 @@
+"""Columns of numbers in text, as loggers and spreadsheets write them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+_NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?")
+_CLOCK = re.compile(r"(?:[\d./-]{8,10}[T ])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?")
+_MISSING = re.compile(r"|nan|n/?a|#n/a|null|-+|[+-]?inf", re.IGNORECASE)
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SAMPLED, _DAY = 3000, 86400
+
+
+@dataclass(frozen=True)
+class Columns:
+    """(rows, columns) values, NaN where a cell is empty. A clock's times are in seconds."""
+
+    values: np.ndarray
+    names: list[str]
+    clocks: list[int]
+    title: str
+    """The text above the numbers."""
+    first_line: int
+
+
+def read_columns(text: str) -> Columns:
+    """ValueError says what is wrong."""
+    text = text.replace("\u2212", "-").rstrip("\n\x1a\0 ")
+    lines = text[:1_000_000].split("\n")[:_SAMPLED]
+    separator, kinds = _layout(lines)
+    rows = [_cells(line, separator) for line in lines]
+    start = next(
+        index for index, row in enumerate(rows) if _kinds(row) == kinds and not _is_heading(rows, index, kinds)
+    )
+    used = [index for index, kind in enumerate(kinds) if kind in "nc"]
+    headings = [row for row in rows[:start] if len(row) == len(kinds)][-2:]
+    names = [" ".join(row[index] for row in headings).strip() for index in used]
+    cells = [row[index] for row in rows[start:] if _kinds(row) == kinds for index in used if kinds[index] == "n"]
+    body = text[sum(len(line) + 1 for line in lines[:start]) :]
+    comma = _has_decimal_comma(cells)
+    values = _quickly(body, separator, used, comma) if "c" not in kinds else None
+    if values is None:
+        values = _line_by_line(body, separator, kinds, used, comma, start + 1)
+    clocks = [used.index(index) for index in used if kinds[index] == "c"]
+    for index in clocks:
+        known = np.isfinite(values[:, index])
+        values[known, index] = np.unwrap(values[known, index], period=_DAY)
+    return Columns(values, names, clocks, "\n".join(lines[:start]), start + 1)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [cell.strip('"') for cell in line.split()]
+    found = (
+        next(csv.reader([line[:100_000].replace("\0", "")], delimiter=separator), [])
+        if '"' in line
+        else line.split(separator)
+    )
+    while found and not found[-1].strip():
+        found.pop()
+    return [cell.strip() for cell in found]
+
+
+def _kinds(row: list[str]) -> str:
+    """For each cell: a number, a clock's time, or text."""
+    return "".join("n" if _is_number(cell) else "c" if _CLOCK.fullmatch(cell) else "t" for cell in row)
+
+
+def _is_number(cell: str) -> bool:
+    grouped = re.fullmatch(r"[+-]?\d{1,3}([.,' ])\d{3}(\1\d{3})*([.,]\d+)?", cell)
+    return bool(_NUMBER.fullmatch(cell) and (grouped or (sum(map(cell.count, ".,' ")) <= 1 and " " not in cell)))
+
+
+def _is_heading(rows: list[list[str]], index: int, kinds: str) -> bool:
+    """A row of numbers with more headings soon after it belongs to the title."""
+    after = [_kinds(row) for row in rows[index + 1 : index + 6] if row]
+    return any(own and not set(own) & set("nc") and len(own) == len(kinds) for own in after) and not any(
+        all(map(_MISSING.fullmatch, row)) for row in rows[index + 1 : index + 6] if row
+    )
+
+
+def _layout(lines: list[str]) -> tuple[str, str]:
+    """The separator that finds the most numbers in the last of these lines, and the kinds of their cells."""
+    sample, found = [line for line in lines[:-1] if line.strip()][-200:], {}
+    for separator in _SEPARATORS:
+        common = Counter(_kinds(_cells(line, separator)) for line in sample).most_common(1)
+        if common and "n" in common[0][0] and common[0][1] > len(sample) / 2:
+            found[separator] = common[0][0]
+    if not found:
+        raise ValueError("it holds no columns of numbers.")
+    best = max(found, key=lambda own: ("t" not in found[own], len(found[own]) > 1 and own != ",", len(found[own])))
+    if best == "," and found.get(";") == "n":
+        return (";", "n") if _is_one_column(lines, sample) else (best, found[best])
+    return best, found[best]
+
+
+def _is_one_column(lines: list[str], sample: list[str]) -> bool:
+    """Whether rows such as 12,345 are one number with a decimal comma, or two whole numbers."""
+    pairs = [line.strip().partition(",")[::2] for line in sample if _is_number(line.strip())]
+    if any(whole == "-0" or "e" in rest.casefold() or re.match(r"0\d", rest) for whole, rest in pairs):
+        return True
+    headings = [line for line in lines[:50] if line.strip() and "t" in _kinds(_cells(line, ","))]
+    steps = set(np.diff([int(whole) for whole, _ in pairs if re.fullmatch(r"[+-]?\d+", whole)]).tolist())
+    if (len(steps) == 1 and min(steps) > 0) or (headings and headings[-1].count(",") == 1):
+        return False
+    if headings:
+        return True
+    raise ValueError(f'a row such as "{sample[0].strip()}" could be one number or two. Add a row of headings.')
+
+
+def _has_decimal_comma(cells: list[str]) -> bool:
+    """Where both marks occur, the decimal one comes last, or is the one that does not always precede three digits."""
+    for cell in cells:
+        if "," in cell and "." in cell:
+            return cell.rindex(",") > cell.rindex(".")
+    loose = {
+        mark
+        for cell in cells
+        for mark in ".,"
+        if mark in cell and not re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+", cell)
+    }
+    if len(loose) > 1:
+        raise ValueError("some numbers have a decimal point and others a decimal comma.")
+    return "," in loose or (not loose and any("," in cell for cell in cells))
+
+
+def _quickly(body: str, separator: str, used: list[int], comma: bool) -> np.ndarray | None:
+    """By numpy's reader, if every row is regular."""
+    if comma and separator == ",":
+        return None
+    raw = (body.replace(".", "").replace(",", ".") if comma else body).encode("ascii", "replace")
+    try:
+        options = {"delimiter": None if separator == " " else separator, "comments": None, "quotechar": '"'}
+        return np.loadtxt(io.BytesIO(raw), usecols=used, ndmin=2, **options)  # pyright: ignore
+    except ValueError:
+        return None
+
+
+def _line_by_line(body: str, separator: str, kinds: str, used: list[int], comma: bool, first: int) -> np.ndarray:
+    marks = str.maketrans({",": ".", ".": "", " ": "", "'": ""} if comma else {",": "", " ": "", "'": ""})
+    values, stray = [], None
+    for number, line in enumerate(io.StringIO(body), start=first):
+        cells = _cells(line.rstrip("\n"), separator)
+        if not cells:
+            continue
+        cells += [""] * (len(kinds) - len(cells))
+        try:
+            row = [_value(cells[index], kinds[index], marks) for index in used]
+        except ValueError:
+            stray = stray or (number, line.strip()[:60])
+            continue
+        if stray and np.isfinite(row).all():
+            raise ValueError(f'line {stray[0]}, "{stray[1]}", is not a row of numbers.')
+        values += [] if stray else row
+    return np.array(values).reshape(-1, len(used))
+
+
+def _value(cell: str, kind: str, marks: dict[int, str]) -> float:
+    if kind == "c" and (clock := _CLOCK.fullmatch(cell)):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    try:
+        return float(cell.translate(marks))
+    except ValueError:
+        if _MISSING.fullmatch(cell):
+            return np.nan
+        raise

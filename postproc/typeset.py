@@ -1,0 +1,60 @@
+"""An equation as MathML, which browsers typeset with no script or font of ours: in symbols, then in numbers."""
+
+import ast
+from collections.abc import Mapping
+from html import escape
+
+from ..model import working
+
+_GREEK = {"pi": "π", "sigma": "σ", "tau": "τ", "mu": "μ", "nu": "ν", "rho": "ρ", "theta": "θ", "omega": "ω", "eta": "η"}
+_GREEK |= {"zeta": "ζ", "delta": "δ", "Delta": "Δ", "phi": "φ", "gamma": "γ"}
+_SIGNS: dict[type, tuple[str, int]] = {ast.Add: ("+", 1), ast.Sub: ("−", 1), ast.Mult: ("·", 2)}
+
+
+def mathml(equation: str, numbers: Mapping[str, float]) -> str:
+    symbol, expression = working.sides(equation)
+    both = (f"<math displaystyle='true'><mo>=</mo>{_set(expression, own)}</math>" for own in (None, numbers))
+    return f"<math>{_symbol(symbol)}</math> {' '.join(both)}"
+
+
+def _symbol(name: str) -> str:
+    base, _, index = (f"<mi>{escape(_GREEK.get(word, word))}</mi>" if word else "" for word in name.partition("_"))
+    return f"<msub>{base}{index}</msub>" if index else base
+
+
+def _number(value: float) -> str:
+    digits, _, power = f"{value:.5g}".replace("-", "−").partition("e")
+    tens = f"<mo>×</mo><msup><mn>10</mn><mn>{power[0].strip('+')}{int(power[1:])}</mn></msup>" if power else ""
+    return f"<mrow><mn>{digits}</mn>{tens}</mrow>"
+
+
+def _bracketed(inside: str, marks: str = "()") -> str:
+    return f"<mrow><mo>{marks[0]}</mo>{inside}<mo>{marks[1]}</mo></mrow>"
+
+
+def _set(node: ast.expr, numbers: Mapping[str, float] | None, binding: int = 0) -> str:
+    """`binding` is how tightly its surroundings bind: 1 a sum, 2 a product, 3 a power."""
+    match node:
+        case ast.Constant(int() | float() as value):
+            return _number(value)
+        case ast.Name(name) if numbers is None or name == "pi":
+            return _symbol(name)
+        case ast.Name(name) if numbers is not None:
+            text = _number(numbers[name])
+            return _bracketed(text) if (numbers[name] < 0 and binding) or ("×" in text and binding > 2) else text
+        case ast.UnaryOp(_, operand):
+            text, own = f"<mrow><mo>−</mo>{_set(operand, numbers, 2)}</mrow>", 0
+        case ast.BinOp(left, ast.Div(), right):
+            text, own = f"<mfrac>{_set(left, numbers)}{_set(right, numbers)}</mfrac>", 2
+        case ast.BinOp(left, ast.Pow(), right):
+            text, own = f"<msup>{_set(left, numbers, 3)}{_set(right, numbers)}</msup>", 2
+        case ast.BinOp(left, sign, right):
+            mark, own = _SIGNS[type(sign)]
+            text = f"<mrow>{_set(left, numbers, own)}<mo>{mark}</mo>{_set(right, numbers, own + (mark == '−'))}</mrow>"
+        case ast.Call(ast.Name(name), arguments):
+            inside = "<mo>,</mo>".join(_set(argument, numbers) for argument in arguments)
+            called = {"sqrt": f"<msqrt>{inside}</msqrt>", "abs": _bracketed(inside, "||")}
+            return called.get(name, f"<mrow><mi>{name}</mi>{_bracketed(inside)}</mrow>")
+        case _:
+            raise ValueError("it is not arithmetic")
+    return _bracketed(text) if own < binding else text
