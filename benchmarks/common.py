@@ -1,9 +1,15 @@
 """What the benchmarks share: cases as mappings, and a count of how they fare."""
 
+import os
+import subprocess
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+
+import psutil
 
 import mechproof
 
@@ -54,3 +60,15 @@ def tally(cases: dict[int, dict[str, Any]]) -> None:
         sizes = [f"{len(study.levels)} to {study.levels[-1].unknowns // 1000}k" for study in part.studies]
         print(seed, outcome, f"{time.perf_counter() - start:.0f} s", sizes, part.error or loose or "", flush=True)
     print(dict(outcomes))
+
+
+def measure(command: list[str], folder: Path, environment: dict[str, str] | None = None) -> tuple[float, float]:
+    """Seconds, and the peak in GB of the process and its workers together."""
+    start, peak, quiet = time.perf_counter(), 0, subprocess.DEVNULL
+    process = psutil.Popen(command, cwd=folder, stdout=quiet, stderr=quiet, env=os.environ | (environment or {}))
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
+        time.sleep(0.05)
+    assert process.returncode in (0, 1), command
+    return time.perf_counter() - start, peak / 1e9

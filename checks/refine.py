@@ -70,6 +70,8 @@ class Model:
     solve: Callable[..., Solved]
     """Takes one mesh for each body."""
     most_levels: int = 8
+    surveys: int = 0
+    """How many first meshes only look for the hot spots, and so do not count among those that a bar needs."""
     order: float = 2.0
     """The rate of convergence that its readings can be relied on for."""
     deck: Callable[[Mesh], Deck] | None = None
@@ -87,7 +89,11 @@ def refine(model: Model, job: Job) -> dict[str, Measured]:
             size, sizing = model.sizing(level)
             # Meshing what cannot be solved would only waste time and memory.
             if len(levels) > 1:
-                _check_budget(int(0.8 * levels[-1].unknowns ** 2 / levels[-2].unknowns), model, settings)
+                _check_budget(
+                    int(levels[-1].unknowns * min(0.8 * levels[-1].unknowns / levels[-2].unknowns, 1.4)),
+                    model,
+                    settings,
+                )
             with job.step(f"{model.name}, mesh {level + 1}: meshing"):
                 sizings = sizing if isinstance(sizing, list) else [sizing] * len(model.bodies)
                 meshes = [mesh_of(*pair) for pair in zip(model.bodies, sizings, strict=True)]
@@ -177,7 +183,15 @@ def _verdict(
     last = history[-1][name]
     scale = max(abs(last.value), last.floor, last.scale)
     values = [float(readings[name].value) for readings in history]
-    bar = error_bar([level.size for level in levels], values, float(last.noise), scale, model.order)
+    bar = error_bar(
+        [level.size for level in levels],
+        values,
+        float(last.noise),
+        scale,
+        model.order,
+        biased=model.bodies[0].dimension == 3,
+    )
+    bar = replace(bar, sound=bar.sound and len(levels) >= LEAST_LEVELS + model.surveys)
     if last.singular or (last.if_diverging and diverges(values)):
         return bar, "singular"
     is_zero = len(levels) >= LEAST_LEVELS and abs(last.value) + bar.error <= last.floor

@@ -62,6 +62,7 @@ class Worker:
         """From any thread: a call under way then fails."""
         if process := self._process:
             process.kill()
+            process.wait()
 
     def call(self, function: str, *arguments: Any, limit: float = TIME_LIMIT) -> Any:
         """Calls "folder.module:function", and turns any failure into a ComputationError."""

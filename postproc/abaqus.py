@@ -52,7 +52,8 @@ def _attachments(deck: Deck, attached: Attachments) -> Iterator[str]:
     mesh, loose = deck.solid.mesh, np.flatnonzero(np.isfinite(attached.springs))
     element = len(mesh.cells)
     for node, row in enumerate(loose, start=len(mesh.points) + 1):
-        yield f"*NODE\n{node}, 0., 0., 0.\n*BOUNDARY\n{node}, 2, 3"
+        # CalculiX fails on a point mass that *BOUNDARY holds, so its idle directions are held by equations.
+        yield f"*NODE\n{node}, 0., 0., 0.\n*EQUATION\n1\n{node}, 2, 1.\n1\n{node}, 3, 1."
         for kind, card, value in (
             ("SPRING1", "*SPRING, ELSET={}\n1", attached.springs[row]),
             ("MASS", "*MASS, ELSET={}", attached.masses[row]),

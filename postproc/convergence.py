@@ -1,5 +1,6 @@
 """Error bars from a sequence of meshes. docs/methods.md gives the reasoning."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +12,7 @@ SAFETY = 1.25
 """Roache's factor of safety for a study of three meshes."""
 
 _ORDERS = (0.25, 8.0)
+_SUPERCONVERGENCE = 2.0
 _ROUND_OFF = 1e-4
 _WANDER = 2e-3
 """Unrelated meshes wander by this share, so that smaller steps in one direction need not mean divergence."""
@@ -56,11 +58,20 @@ def diverges(values: Sequence[float]) -> bool:
     return len(steps) == 3 and steps[0] > _WANDER * abs(values[-1]) and all(b > 0.95 * a for a, b in pairwise(steps))
 
 
-def error_bar(sizes: Sequence[float], values: Sequence[float], noise: float, scale: float, order: float = 2.0) -> Bar:
+def error_bar(
+    sizes: Sequence[float],
+    values: Sequence[float],
+    noise: float,
+    scale: float,
+    order: float = 2.0,
+    *,
+    biased: bool = True,
+) -> Bar:
     """The bar of the finest value.
 
     `noise` is what the finest mesh tells of its own error, `scale` is the size beside which a change is small, and
-    `order` is the rate of convergence that the method can be relied on for.
+    `order` is the rate of convergence that the method can be relied on for. Noise is `biased` where a peak is the
+    highest of many rough values, as on tetrahedra; otherwise it is independent of the trend.
     """
     if len(values) == 1:
         return Bar(abs(values[0]), sound=False)
@@ -71,6 +82,9 @@ def error_bar(sizes: Sequence[float], values: Sequence[float], noise: float, sca
     # Two meshes can agree by chance, so the change before the last also has its say, shrunk at that rate.
     trend = max(last, max(last, before / gain) / (gain - 1))
     fit, sound = richardson(sizes, values), True
+    if fit and order <= fit.order <= order + _SUPERCONVERGENCE:
+        # Values that close in from one side, at a rate that the method can have, are past such chance.
+        trend = min(trend, SAFETY * last / (gain - 1))
     is_monotone = (values[-1] - values[-2]) * (values[-2] - values[-3]) > 0
     # The last change holds the noise of two meshes, of which the coarser has more.
     if last > max(2.5 * noise, _ROUND_OFF * scale):
@@ -78,4 +92,4 @@ def error_bar(sizes: Sequence[float], values: Sequence[float], noise: float, sca
             trend = max(trend, fit.gci * abs(values[-1]))
         elif not fit and is_monotone and last > before / gain:
             trend, sound = 3 * (last + before), last <= _WANDER * scale
-    return Bar(trend + noise, sound, fit if last > noise / 10 else None)
+    return Bar(trend + noise if biased else math.hypot(trend, noise), sound, fit if last > noise / 10 else None)

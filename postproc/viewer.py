@@ -71,7 +71,10 @@ class Viewer:
         plotter.iren.initialize()
         plotter.iren.add_observer("TimerEvent", lambda *_: self._tick())
         plotter.iren.create_timer(60)
-        plotter.show()
+        plotter.show(interactive=False, auto_close=False)
+        self.say("The window is open. Its keys are listed in it; q closes it.")
+        plotter.iren.start()
+        plotter.close()
 
     @property
     def _motion(self) -> str | None:

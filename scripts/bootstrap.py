@@ -27,6 +27,12 @@ LIBRARIES = {
     "Xinerama": ("libxinerama1", "libXinerama"),
     "Xrender": ("libxrender1", "libXrender"),
 }
+TEST_TOOLS = {
+    "chromium": ["chromium"],
+    "Xvfb": ["xvfb", "libgl1-mesa-dri"],
+    "xdotool": ["xdotool"],
+    "ccx": ["calculix-ccx"],
+}
 
 
 def install_packages(debian: "list[str]", fedora: "list[str]") -> bool:
@@ -53,6 +59,13 @@ def ensure_libraries() -> None:
         if missing != ["OSMesa"]:
             sys.exit(1)
         print("Going on without OSMesa: where there is no display, there will be no stress pictures.", file=sys.stderr)
+
+
+def ensure_test_tools() -> None:
+    """Tests that need a tool which cannot be installed are skipped."""
+    missing = [name for name in TEST_TOOLS if sys.platform == "linux" and not shutil.which(name)]
+    if missing and shutil.which("apt-get"):
+        install_packages([package for name in missing for package in TEST_TOOLS[name]], [])
 
 
 def ensure_environment(target: str) -> None:
@@ -82,8 +95,10 @@ def main(task: str = "", *arguments: str) -> int:
     if task not in ("demo", "test"):
         sys.exit(__doc__)
     ensure_libraries()
+    if task == "test":
+        ensure_test_tools()
     ensure_environment(".[dev]" if task == "test" else ".")
-    command = ["pytest"] if task == "test" else ["mechproof", "verify", "stepped-shaft"]
+    command = ["pytest", "-n", "2"] if task == "test" else ["mechproof", "verify", "stepped-shaft"]
     return subprocess.call([PYTHON, "-m", *command, *arguments], cwd=ROOT)
 
 

@@ -1,9 +1,13 @@
 import itertools
+import os
 
 import pytest
 from hypothesis import settings
 
 import mechproof
+from mechproof.model.settings import QUIET_THREADS
+
+os.environ.update(QUIET_THREADS)
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

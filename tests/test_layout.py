@@ -34,11 +34,17 @@ def test_imports_point_only_down_the_list(folder):
 
 
 def test_every_imported_library_is_declared():
-    declared = {re.match(r"[\w-]+", line)[0].lower() for line in PROJECT["project"]["dependencies"]}
+    declared = {
+        re.match(r"[\w-]+", line)[0].lower()
+        for line in (*PROJECT["project"]["dependencies"], *PROJECT["project"]["optional-dependencies"]["cluster"])
+    }
+    declared.add("cadquery-ocp")  # CadQuery pins its own build of OpenCASCADE
     homes = metadata.packages_distributions()
     used = {name.split(".")[0] for folder in FOLDERS for _, name in imports(folder)}
     outside = used - sys.stdlib_module_names - {"mechproof"}
-    assert not {name for name in outside if not declared & {home.lower() for home in homes.get(name, [name])}}
+    assert not {
+        name for name in outside if not declared & {home.lower().replace("_", "-") for home in homes.get(name, [name])}
+    }
 
 
 def test_every_package_is_shipped():

@@ -46,11 +46,11 @@ def test_paris_cycles_over_a_short_stretch_and_under_a_held_opening(by_formula):
     assert held["cycles"] > 2 * pulled["cycles"]
 
 
-def test_a_lug_against_frocht_and_hills_tests(run):
+def test_a_lug_against_calculix(run):
     part = run(one("lug", **LUG, end_distance="50 mm"))
     kt = part.quantities["kt"]
     assert (kt.convergence, kt.formula) == ("converged", approx(2.51, abs=0.005))
-    assert kt.fe == approx(kt.formula, rel=0.08)  # photoelastic tests, with friction
+    assert kt.fe == approx(2.239, rel=0.005)  # CalculiX 2.20: CPS6, frictionless surface-to-surface penalty contact
     assert max(level.imbalance for level in part.studies[0].levels) < 1e-6
 
 

@@ -16,6 +16,7 @@ from mechproof.solvers.linear import Solver
 from mechproof.solvers.solid import Solid
 from mechproof.solvers.surface import gauss_points
 
+import manufactured
 from build import POISSON, YOUNG, groove, keyseat, shaft, shoulder
 
 STEEL = Elastic(YOUNG, POISSON)
@@ -105,3 +106,10 @@ def test_each_linear_solver_finds_a_known_solution(monkeypatch, without_mkl, dir
             solve.factorise()
         assert solve.is_exact == directly
         assert np.all(np.abs(solve(matrix @ known) - known) <= [1e-4, 1e-10, 0])
+
+
+@pytest.mark.parametrize("path", manufactured.PATHS)
+def test_manufactured_solutions_converge_at_the_theoretical_rate(path):
+    displacement, energy = manufactured.rates(path)
+    assert displacement > 2.8
+    assert energy > 1.85

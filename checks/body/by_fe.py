@@ -40,7 +40,7 @@ def measure(setup: Setup, job: Job, gauges: Gauges | None = None) -> list[tuple[
 
 
 def _stress_model(model: Stressed) -> Model:
-    return Model("stress", (model.setup.survey.cad,), 3, model.sizing, model.solve, deck=model.deck)
+    return Model("stress", (model.setup.survey.cad,), 3, model.sizing, model.solve, surveys=1, deck=model.deck)
 
 
 def _modal_model(model: Vibrating) -> Model:

@@ -12,8 +12,9 @@ from .singular import SingularPlaces, resampled
 
 _BAND = 1.25
 _MOST_ALONG_EDGES = 1500
+_ROUND = 1.8
 _GROWTH = 0.9
-_ON_SINGULAR = 10.0
+_ON_SINGULAR, _CHEAP = 10.0, 20_000
 _INSIDE = 1.25
 """gmsh's edges inside a body are about this much longer than it is asked for."""
 
@@ -21,8 +22,10 @@ _INSIDE = 1.25
 def first_sizing(survey: Survey, places: SingularPlaces, fineness: float) -> Sizing:
     """Enough to follow the shape: along a fillet, elements of its radius over `fineness`."""
     area = sum(patch.measure for patch in survey.cad.patches)
-    largest = min(max(1.6 * survey.thickness, math.sqrt(area / 1500)), survey.size / 6)
-    wanted = [min(np.median(face.hollow_radii) / fineness, np.median(face.radii) * 1.8) for face in survey.faces]
+    largest = min(
+        max(1.6 * survey.thickness, math.sqrt(area / 1500)), survey.size / 6, (survey.volume / 100) ** (1 / 3)
+    )
+    wanted = [min(np.median(face.hollow_radii) / fineness, np.median(face.radii) * _ROUND) for face in survey.faces]
     lengths = [np.linalg.norm(np.diff(seam.points, axis=0), axis=1).sum() for seam in survey.seams]
     # Round a narrow face, too, the elements must not be far longer than it is wide.
     rims = np.zeros(len(wanted))
@@ -67,6 +70,8 @@ def adapted(mesh: Mesh, places: SingularPlaces, errors: Array, growth: float, la
 
     Every size shrinks at least a little, so that no error escapes the study.
     """
+    # While meshes are cheap, long strides make each change a clear sign of the error that is left.
+    growth *= np.clip(_CHEAP / len(mesh.cells), 1, 8) ** 0.3
     corners, cells = np.unique(mesh.cells[:, :4], return_inverse=True)
     cells = cells.reshape(-1, 4)
     count = np.bincount(cells.ravel())
@@ -79,7 +84,7 @@ def adapted(mesh: Mesh, places: SingularPlaces, errors: Array, growth: float, la
     urgency = (weight * at_corners(errors / max(errors.max(), 1e-300) + 1e-30)) ** -0.2
 
     def shares(level: float) -> Array:
-        return np.clip(math.exp(level) * urgency, 0.3, 0.96)
+        return np.clip(math.exp(level) * urgency, 0.3, min(growth**-0.15, 0.96) if len(mesh.cells) < _CHEAP else 0.96)
 
     level = brentq(lambda level: np.mean(shares(level)[cells].mean(axis=1) ** -3) - growth, -40, 5)
     lengths = np.exp(at_corners(np.log(cell_sizes(mesh))))

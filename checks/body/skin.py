@@ -30,6 +30,8 @@ class ClearSkin:
     """The distance over which the stress changes."""
     sizes: Array
     """Of the elements."""
+    coarsest: Array
+    """Of the largest elements near enough to spoil the fit."""
     on_rim: NDArray[np.bool_]
 
 
@@ -56,6 +58,10 @@ def clear_skin(setup: Setup, mesh: Mesh, sampled: Sampled, nodal: Array, breadth
     points, stress = mesh.points[nodes], np.array([nodal[nodes]] * 2)
     lengths = np.linalg.norm(points[facets[:, :3]] - points[facets[:, [1, 2, 0]]], axis=2).mean(axis=1)
     sizes = np.bincount(facets.ravel(), np.repeat(lengths, 6)) / np.bincount(facets.ravel())
+
+    coarsest = sizes.copy()
+    for _ in range(2):
+        np.maximum.at(coarsest, facets, coarsest[facets].max(axis=1, keepdims=True))
 
     hollow, radii = np.empty(len(points)), np.empty(len(points))
     for face in np.unique(faces):
@@ -93,5 +99,6 @@ def clear_skin(setup: Setup, mesh: Mesh, sampled: Sampled, nodal: Array, breadth
         np.array([with_rim(fit) for fit in stress]),
         with_rim(scales),
         with_rim(sizes),
+        with_rim(coarsest),
         np.arange(clear.sum() + len(first)) >= clear.sum(),
     )

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...mesh.types import Array, Mesh, Sizing
-from ...postproc.hotspots import Mask, peak, requested_size, spread
+from ...postproc.hotspots import Mask, peak, spread
 from ...postproc.tensors import principal_range, von_mises
 from ...solvers.deck import Deck
 from ...solvers.elements import shapes
@@ -32,6 +32,7 @@ Gauges = Callable[[Mesh, Surface, Array], dict[str, Reading]]
 _REACH, _LOCATED = 0.7, 0.55
 """In length scales: how far a fine spot reaches, and the element size that can tell where a peak lies."""
 
+_GROWTH = 0.7
 _FOR_PEAKS = 0.8
 """The share of the refinement that goes to the errors which the peaks feel, rather than to all errors alike."""
 
@@ -87,8 +88,8 @@ class Stressed:
         self.peaks = {name: values[0] for name, values in fields.items()}
         self.nodal = self._fields(nodal) | {"stress": nodal[:, 0], "displacement": moved}
 
-        fineness = np.minimum(skin.sizes, requested_size(self._next, skin.points) / 1.25) / skin.scales
-        resolved = fineness <= max(1 / _divisions(self._level), np.quantile(fineness, 0.001))
+        fineness = skin.coarsest / skin.scales
+        resolved = fineness <= max(1.3 / _divisions(self._level), 1.3 * fineness.min())
         found = {self.name_of(name): self._peak(name, fields, resolved) for name in fields}
         if len(self.places.points):
             found["highest stress at any node"] = Reading(
@@ -104,7 +105,12 @@ class Stressed:
             felt = np.sqrt(errors * volumes * solid.roughness(solved[:, -1]))
             errors = _FOR_PEAKS * felt / felt.sum() + (1 - _FOR_PEAKS) * errors / errors.sum()
         background = adapted(mesh, self.places, errors, 1.6 if self._level else 1.3, self._next.largest)
-        self._next = replace(self._next, zones=banded(*self._spots(fields, resolved)), background=background)
+        self._next = replace(
+            self._next,
+            growth=_GROWTH if self._level else 0.9,
+            zones=banded(*self._spots(fields, resolved)),
+            background=background,
+        )
         return Solved(found, imbalance)
 
     def name_of(self, name: str) -> str:
@@ -162,7 +168,7 @@ class Stressed:
             scale = min(scales[nearest] + gap, 2 * self.setup.survey.thickness, max(clearance, self.places.spacing))
             points, lengths = np.vstack([points, probe.at]), np.append(lengths, scale)
             sizes = np.append(sizes, scale / divisions)
-        return points, sizes, _REACH * lengths
+        return points, sizes, _REACH * lengths + 1.5 * sizes * (np.arange(len(sizes)) >= len(broad))
 
     def _spread(self, heights: Array, spacing: Array, most: int) -> list[int]:
         """The highest points, spaced apart: first the best of each face, so that no face crowds another out."""

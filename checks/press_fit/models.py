@@ -19,6 +19,9 @@ SHARP = (
     "radius that the edge will have; a chamfer is sharp too."
 )
 
+_SMOOTHNESS = 5e-5
+"""What interpolating to a fixed place can miss. Only a peak, which is sought among nodes, can miss more."""
+
 
 @dataclass
 class FitModel:
@@ -68,10 +71,10 @@ class FitModel:
         hub_stress = (principal_range(in_hub)[1] if joint.hub_fractures else von_mises(in_hub)).max()
         at_middle = solved.stress_along(HUB, "seat", service, middle)[0]
         found = {
-            "pressure_mid": _reading(-at_middle[1], least),
-            "pressure_mean": _reading(grip / fit.friction / area, least),
+            "pressure_mid": _reading(-at_middle[1], least, _SMOOTHNESS),
+            "pressure_mean": _reading(grip / fit.friction / area, least, _SMOOTHNESS),
             "edge_pressure": self._edge_pressure(service.pressure, least),
-            "hub_hoop_stress": _reading(at_middle[2], least),
+            "hub_hoop_stress": _reading(at_middle[2], least, _SMOOTHNESS),
             "shaft_stress": _reading(shaft_stress, least),
             "hub_stress": _reading(hub_stress, least),
             "shaft_factor": _reading(safety_factor(shaft_stress / joint.shaft_strength)),
@@ -127,5 +130,5 @@ class BendingModel(FitModel):
         return Solved(found, max(map(self.last.imbalance, self.in_service.values())))
 
 
-def _reading(value: float, floor: float = 0.0) -> Reading:
-    return Reading(float(value) + 0.0, RESOLUTION * abs(value), floor)
+def _reading(value: float, floor: float = 0.0, missed: float = RESOLUTION) -> Reading:
+    return Reading(float(value) + 0.0, missed * abs(value), floor)

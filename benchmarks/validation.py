@@ -1,0 +1,196 @@
+"""Runs every problem with a known answer at three tolerances, and writes docs/validation.md.
+
+Usage: python benchmarks/validation.py
+"""
+
+import statistics
+import sys
+import tempfile
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from mechproof.checks.run import run
+from mechproof.model.reader import load_case
+from mechproof.model.settings import Settings
+
+import nafems
+from known_answers import Problem, corners, problems
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "tests"))
+from manufactured import PATHS, rates  # noqa: E402
+
+TOLERANCES = (0.05, 0.01, 0.003)
+SHARP = 0.1
+"""The radius, in mm, of the corners that are finite."""
+
+
+@dataclass(frozen=True)
+class Row:
+    problem: Problem
+    quantity: str
+    value: float
+    bar: float
+    convergence: str
+
+    @property
+    def reference(self) -> float:
+        return float(self.problem.answers[self.quantity])
+
+    @property
+    def error(self) -> float:
+        return abs(self.value / self.reference - 1)
+
+    @property
+    def share(self) -> float:
+        return self.bar / abs(self.reference)
+
+    @property
+    def doubt(self) -> float:
+        printed = self.problem.answers[self.quantity]
+        digit = 0.5 * 10 ** int(Decimal(printed).as_tuple().exponent) if isinstance(printed, str) else 0
+        return digit / abs(self.reference) + self.problem.doubt
+
+
+def verified(case: dict[str, Any], tolerance: float) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        (part,) = run(
+            load_case(case), None, Settings(tolerance, pictures=False, files=False), Path(folder)
+        ).parts.values()
+    assert part.error is None, part.error
+    return part.quantities
+
+
+def solved(problem: Problem, tolerance: float) -> list[Row]:
+    if callable(problem.case):
+        found = {name: (own.value, own.error, own.convergence) for name, own in problem.case(tolerance).items()}
+    else:
+        (name, part), *_ = problem.case["parts"].items()
+        units = {"P.ux": " mm"}
+        watched = {"require": {key: f"> 0{units[key]}" for key in problem.answers if key in units}}
+        quantities = verified(problem.case | {"parts": {name: part | watched}}, tolerance)
+        found = {name: (own.fe, own.fe_error, own.convergence) for name, own in quantities.items()}
+    print(f"{tolerance:.1%} {problem.name}, {problem.path}", file=sys.stderr, flush=True)
+    return [Row(problem, name, *found[name]) for name in problem.answers]
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3f}"
+
+
+def table(*rows: list[str]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])) + "\n"
+
+
+def summary(tolerance: float, rows: list[Row]) -> list[str]:
+    inside = [row for row in rows if row.error <= row.share + row.doubt]
+    converged = [row for row in rows if row.convergence == "converged"]
+    bar, error = (
+        statistics.median(getattr(row, key) for row in rows if not row.problem.doubt) for key in ("share", "error")
+    )
+    return [
+        f"{100 * tolerance:g} %",
+        str(len(converged)),
+        f"{len(inside)} ({len(inside) / len(rows):.1%})".replace("%", " %"),
+        str(sum(row.error <= row.share for row in rows)),
+        f"{max(max(row.error - row.doubt, 0) / row.share for row in converged):.2f}",
+        percent(bar),
+        percent(error),
+        f"{bar / error:.1f}",
+    ]
+
+
+def main() -> None:
+    known = problems()
+    results = {tolerance: [row for problem in known for row in solved(problem, tolerance)] for tolerance in TOLERANCES}
+    told = [["corner", "sharp", f"radius {SHARP:g} mm", "its value"]]
+    for (name, (sharp, quantity)), (finite, _) in zip(corners(0).items(), corners(SHARP).values(), strict=True):
+        first, second = (verified(own, 0.01)[quantity] for own in (sharp, finite))
+        told.append(
+            [
+                name,
+                first.convergence,
+                second.convergence,
+                f"`{quantity}` {second.fe or 0:.4g} ± {second.fe_error or 0:.2g}",
+            ]
+        )
+        print(told[-1], file=sys.stderr, flush=True)
+    headings = [
+        "tolerance",
+        "converged",
+        "inside the bar",
+        "with no allowance",
+        "worst error / bar",
+        "median bar, %",
+        "median error, %",
+        "ratio",
+    ]
+    each = [["problem", "solver", "quantity", "reference", "by", "result at 1 %"]]
+    each[0] += [f"error and bar at {100 * tolerance:g} %" for tolerance in TOLERANCES]
+    for rows in zip(*results.values(), strict=True):
+        problem, own = rows[0].problem, rows[1]
+        answer = problem.answers[own.quantity]
+        reference = (answer if isinstance(answer, str) else f"{answer:.6g}") + f" ± {100 * problem.doubt:g} %" * bool(
+            problem.doubt
+        )
+        marks = (
+            " **outside**" * (r.error > r.share + r.doubt) + " (not converged)" * (r.convergence != "converged")
+            for r in rows
+        )
+        cells = [f"{percent(row.error)} / {percent(row.share)}{mark}" for row, mark in zip(rows, marks, strict=True)]
+        each.append(
+            [problem.name, problem.path, f"`{own.quantity}`", reference, problem.source, f"{own.value:.6g}", *cells]
+        )
+    printed = [["test", "mode", "NAFEMS, Hz", "mechproof, Hz", "difference, %"]]
+    for name, values in nafems.PRINTED.items():
+        ours = [row.value for row in results[0.01] if name in row.problem.name]
+        printed += [
+            [name, str(n), f"{a:g}", f"{b:.5g}", f"{100 * (b / a - 1):+.3f}"]
+            for n, (a, b) in enumerate(zip(values, ours, strict=True), start=1)
+        ]
+    orders = [[path, *(f"{rate:.2f}" for rate in rates(path))] for path in PATHS]
+    (ROOT / "docs/validation.md").write_text(
+        f"""# Validation
+
+`python benchmarks/validation.py` writes this page. It solves {len(known)} problems with {len(results[0.01])} known values,
+at three tolerances each.
+
+## Do the bars hold?
+
+A value is inside its bar if the bar reaches the reference, to within half the reference's last printed digit and any
+doubt stated beside it. The error is taken from the reference as printed, so it includes the reference's own;
+the medians leave out references with a stated doubt.
+
+{table(headings, *(summary(*pair) for pair in results.items()))}
+## Singular, or only sharp?
+
+Each part is about 10 mm thick, and is solved with a sharp corner and with a small radius. The hub's edge takes twenty
+times that radius, on a 140 mm seat.
+
+{table(*told)}
+## Rates of convergence
+
+A smooth displacement is chosen, and the body force and boundary values that go with it are applied on curved elements.
+Quadratic elements must give at least order 3 in displacement and 2 in energy. The error is taken against the exact
+field's values at the nodes, which on plane meshes can fall faster.
+
+{table(["solver", "order in displacement", "order in energy"], *orders)}
+## NAFEMS frequencies as printed
+
+The printed figures came from coarse meshes, and lie further from exact elasticity than our bars are wide. So the bars
+are judged against a Ritz solution in Legendre polynomials, which shares no code with the product.
+
+{table(*printed)}
+## Every value
+
+Errors and bars are in per cent. NGSolve's values are at element order 5 to 7, and settled to 0.1 % or better.
+
+{table(*each)}""",
+        encoding="utf-8",
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,156 @@
+"""Writes the pages that are generated. Run it with the Python of .venv.
+
+python scripts/write_docs.py            docs/reference.md, docs/case.schema.json and constraints.txt
+python scripts/write_docs.py machines   docs/machines.md, from NAME-results in the working folder; solves what is missing
+"""
+
+import json
+import re
+import sys
+import tomllib
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import mechproof
+from mechproof.model import wording
+from mechproof.model.json_schema import case_schema
+
+ROOT = Path(__file__).resolve().parents[1]
+MACHINES = {
+    "spur-reducer": "Almeida and Martins, *Projeto de uma caixa de redução para detecção de defeitos em engrenagens por análise de vibração*, 2022",
+    "worm-hoist": "Cordeiro, *Projeto de conjunto redutor de velocidade utilizando engrenagem sem-fim*, 2012",
+    "gear-press-fits": "Paiva, *Estudo da montagem por interferência de engrenagens nos eixos de redutores industriais*, 2017",
+    "precracking-machine": "Ranieri, *Máquina para abertura de pré-trinca por fadiga em corpos de prova ASTM E399*, 2009",
+    "cut-off-saw": "Cordeiro, Guedes, Conti, Amorim and Martins, *Serra policorte*, 2017",
+}  # fmt: skip
+_SHARED = ("claims", "require", "assumed")
+
+
+def table(*rows: list[str]) -> str:
+    cells = [[cell.replace("|", "\\|") for cell in row] for row in rows]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (cells[0], ["---"] * len(cells[0]), *cells[1:]))
+
+
+def takes(schema: dict[str, Any]) -> str:
+    if "$ref" in schema:
+        name = schema["$ref"].rpartition("/")[2]
+        return f"[{name}](#{name.lower()})"
+    if "anyOf" in schema:
+        return ", ".join(map(takes, schema["anyOf"]))
+    if "enum" in schema:
+        return ", ".join(f"`{json.dumps(own)}`" for own in schema["enum"] if not isinstance(own, float))
+    if "items" in schema:
+        count = schema.get("maxItems")
+        return f"a list{f' of {count}' if count and count == schema.get('minItems') else f' of up to {count}' if count else ''}: {takes(schema['items'])}"
+    if schema.get("type") == "object":
+        return f"by name: {takes(schema['additionalProperties'])}"
+    kind = schema.get("type", "string")
+    words = {"string": "text", "boolean": "true or false", "integer": "a whole number", "number": "a number"}
+    limit = schema.get("x-limit", "").removeprefix("must ").removeprefix("be ").rstrip(".").replace("not be", "not")
+    return ", ".join(filter(None, (schema.get("title") or words[kind if isinstance(kind, str) else kind[0]], limit)))
+
+
+def reference() -> str:
+    schema = case_schema()
+    pages = [
+        "# Case-file reference\n\n`python scripts/write_docs.py` writes this page from [the JSON Schema](case.schema.json). "
+        "Keys in bold are required.\nEvery part also takes [`claims`, `require` and `assumed`]"
+        "(case-files.md#claims-requirements-and-assumptions).\n"
+    ]
+    for name, own in {"Case": schema, **schema["$defs"]}.items():
+        rows = [
+            [
+                f"**`{key}`**" if key in own["required"] else f"`{key}`",
+                takes(field),
+                f"`{json.dumps(field['default'])}`" if "default" in field else "",
+                field.get("description", ""),
+            ]
+            for key, field in own["properties"].items()
+            if key not in _SHARED
+        ]
+        pages.append(f"## {name}\n\n{own['description']}\n\n{table(['key', 'takes', 'default', 'meaning'], *rows)}")
+    return "\n".join(pages)
+
+
+def constraints() -> str:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    listed = [*project["dependencies"], *project["optional-dependencies"]["dev"], "cadquery-ocp", "mkl"]
+    names = sorted({re.split(r"[^\w-]", line)[0] for line in listed})
+    heading = "# The versions that were tested, on Python 3.11: pip install -c constraints.txt .\n"
+    return heading + "".join(f"{name}=={metadata.version(name)}\n" for name in names)
+
+
+def machine(name: str) -> str:
+    folder = Path(f"{name}-results")
+    result = mechproof.load_result(folder) if folder.exists() else mechproof.verify(name)
+    notes = {
+        (part, key): claim.note
+        for part, own in mechproof.load_case(name).parts.items()
+        for key, claim in own.claims.items()
+    }
+    found = [(part, key, q) for part, own in result.parts.items() for key, q in own.quantities.items()]
+
+    def rows(chosen: list[Any], last: str) -> str:
+        cells = [
+            [
+                part,
+                f"`{key}`",
+                q.unit.replace("*", "·"),
+                *(cell.text for cell in wording.row(key, q)[2:5]),
+                notes.get((part, key), "").replace("*", "·")
+                if last == "why"
+                else wording.row(key, q)[6 if last == "the formula is" else 7].text,
+            ]
+            for part, key, q in chosen
+        ]
+        return table(["part", "quantity", "unit", "printed", "formula", "FE", last], *cells)
+
+    def claimed(status: str) -> list[Any]:
+        return [own for own in found if own[2].claim_status == status]
+
+    good = {
+        part: ", ".join(f"`{key}`" for own, key, _ in claimed("reproduced") if own == part) for part in result.parts
+    }
+    unsafe = [
+        own
+        for own in found
+        if own[2].agreement == "unconservative"
+        and (own[2].claim or re.search("kt|fatigue_factor|root_stress$|deflection", own[1]))
+    ]
+    sections = {
+        "Printed results that reproduce": "".join(f"- {part}: {keys}\n" for part, keys in good.items() if keys),
+        "Printed results that differ": claimed("differs") and rows(claimed("differs"), "why"),
+        "Printed results that rest on inputs which are lost or assumed": claimed("reference_only")
+        and rows(claimed("reference_only"), "why"),
+        "What FE adds: where the formula errs on the unsafe side": unsafe and rows(unsafe, "the formula is"),
+        "Requirements": (own := [o for o in found if o[2].requirement]) and rows(own, "requirement"),
+        "Findings": "".join(
+            f"- {part}: {remark}\n"
+            for part, own in result.parts.items()
+            for remark in own.remarks
+            if own.kind == "resonance"
+        ),
+    }
+    return f"## `{name}`\n\n{MACHINES[name]}.\n\n" + "\n".join(
+        f"### {title}\n\n{text}" for title, text in sections.items() if text
+    )
+
+
+def main(what: str = "") -> None:
+    if what == "machines":
+        heading = (
+            "# Five published designs\n\nEach is a bundled case that holds its work's printed results as claims. We are "
+            "grateful to the authors: few show\ntheir working fully enough to be checked at all. "
+            "`python scripts/write_docs.py machines` writes this page from the\ncases' results. The requirements are the "
+            "cases' own, and a failed one may rest on an assumed dimension.\n\n"
+        )
+        (ROOT / "docs/machines.md").write_text(heading + "\n".join(map(machine, MACHINES)), encoding="utf-8")
+        return
+    (ROOT / "docs/reference.md").write_text(reference(), encoding="utf-8")
+    (ROOT / "docs/case.schema.json").write_text(json.dumps(case_schema(), indent=1) + "\n", encoding="utf-8")
+    (ROOT / "constraints.txt").write_text(constraints(), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
