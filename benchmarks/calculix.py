@@ -31,7 +31,7 @@ from mechproof.postproc.tensors import principal_range
 from mechproof.solvers.deck import Deck
 
 from common import measure, shoulder
-from known_answers import CLAMP, DATA, solid, stepped
+from shapes import CLAMP, DATA, solid, stepped
 
 TWO_THREADS = {"OMP_NUM_THREADS": "2", "CCX_NPROC_EQUATION_SOLVER": "2", "OPENBLAS_THREAD_TIMEOUT": "4"}
 KT = 2.2719
@@ -67,7 +67,7 @@ def bent_shoulder() -> tuple[Any, Any]:
     """The 20/30/1 shoulder's CAD, and a function from a mesh to its deck, at a nominal stress of 1 MPa."""
     case = solid(stepped(20, 30, 1), CLAMP, [{"faces": ">X", "mz": f"{math.pi * 250} N*mm"}])
     flow = prepared(mechproof.load_case(case), None, with_cad=False)[0]
-    (model,) = CHECKS["solid"].models(flow.case, flow.parts["part"])
+    (model,) = CHECKS["solid"].solid_models(flow.case, flow.parts["part"])
     return model.bodies[0], model.deck
 
 
@@ -91,18 +91,18 @@ def side_by_side(name: str, deck: Deck, folder: Path) -> None:
 
 def static(folder: Path) -> None:
     cad, deck = bent_shoulder()
-    side_by_side("Shoulder, static", deck(mesh_of(cad, Sizing(2.35, 0.6, (fillet(0.45),)))), folder)
+    side_by_side("Shoulder, static", deck(mesh_of(cad, Sizing(2.15, 0.6, (fillet(0.42),)))), folder)
 
 
 def modes(folder: Path) -> None:
     flow = prepared(mechproof.load_case("spur-reducer"), None, with_cad=False)[0]
-    model = CHECKS["housing"].models(flow.case, flow.parts["housing"])[1]
+    model = CHECKS["housing"].solid_models(flow.case, flow.parts["housing"])[1]
     side_by_side("Housing, six modes", deck_at(model, 1, Job("housing", folder, Settings(), lambda _: None)), folder)
 
 
 def scaling(folder: Path) -> None:
     cad, deck = bent_shoulder()
-    decks = [deck(mesh_of(cad, Sizing(size, 0.6, (fillet(size / 4),)))) for size in (2.55, 1.1)]
+    decks = [deck(mesh_of(cad, Sizing(size, 0.6, (fillet(size / 4),)))) for size in (2.43, 1.04)]
     for label, environment in (("With MKL", {}), ("Without", {"MECHPROOF_NO_MKL": "1"})):
         (small, _), (large, memory) = (ours(own, folder, **environment) for own in decks)
         sizes = " to ".join(f"{own.solid.unknowns:,}" for own in decks)
@@ -113,10 +113,12 @@ def scaling(folder: Path) -> None:
 
 
 def shoulder_kt(folder: Path) -> None:
-    """CalculiX's answer is its largest nodal stress. It is timed on the first mesh from which on that stays within 1 %."""
+    """CalculiX's answer is its largest nodal stress. A coarse mesh reads low and a finer one high, so it may pass
+    through the band by chance. Both the first mesh inside it, and the first from which on all are, are timed.
+    """
     cad, deck = bent_shoulder()
     found = []
-    for divisions in (1.5, 2, 3, 4, 6, 8):
+    for divisions in (1.5, 2, 3, 4, 5, 6, 8, 10):
         own = deck(mesh_of(cad, Sizing(8, 0.7, (fillet(1 / divisions),))))
         write_deck(folder / "deck.inp", own, [])
         seconds = ccx(folder / "deck.inp")[0]
@@ -132,15 +134,14 @@ def shoulder_kt(folder: Path) -> None:
         print(
             f"  ccx at r/{divisions}: {own.solid.unknowns:,} unknowns, {seconds:.1f} s, {found[-1][1]:+.1%}", flush=True
         )
-        if abs(found[-1][1]) < 0.01:
-            break
     command = [sys.executable, "-c", ONE_SHOULDER, json.dumps(shoulder(20, 30, 1))]
     cold, six = (measure([*command, count], folder, TWO_THREADS)[0] for count in ("1", "6"))
-    theirs, warm = found[-1][0], (six - cold) / 5
-    print(
-        f"Kt: ccx {theirs:.0f} s to solve; mechproof, CAD and all meshes, {warm:.2f} s ({theirs / warm:.0f} times faster),"
-    )
-    print(f"or {cold:.1f} s with starting its processes ({theirs / cold:.0f} times)", flush=True)
+    warm, inside = (six - cold) / 5, [abs(error) < 0.01 for _, error in found]
+    print(f"Kt by mechproof, with CAD, all meshes and a bar: {warm:.2f} s, or {cold:.1f} s with starting its processes")
+    stays = next((index for index in range(len(found)) if all(inside[index:])), None)
+    for words, index in (("first comes", inside.index(True)), ("stays", stays)):
+        theirs, how = found[-1 if index is None else index][0], "over " * (index is None)
+        print(f"Until ccx {words} within 1 %: {how}{theirs:.1f} s to solve, {how}{theirs / warm:.0f} times as long")
 
 
 def agreement(folder: Path) -> None:

@@ -1,29 +1,33 @@
-"""Problems with known answers, and problems that are singular or only sharp, for validation.py."""
+"""Problems with known answers, for validation.py."""
 
 import math
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import cadquery as cq
+from scipy.integrate import dblquad
 from scipy.optimize import brentq
 from scipy.special import spherical_jn
 
 import nafems
 from common import case, groove, shoulder
-
-DATA = Path(__file__).resolve().parents[1] / "tests/data"
-YOUNG, POISSON, DENSITY = 207e3, 0.3, 7.85e-9
-SHEAR = YOUNG / (2 * (1 + POISSON))
-STEEL = {"youngs_modulus": "207 GPa", "poisson": POISSON, "density": "7850 kg/m^3"}
-STEEL |= {"yield_strength": "900 MPa", "ultimate_strength": "1000 MPa"}
-MIRRORS = [{"faces": f"<{axis.upper()}", "fix": axis} for axis in "xyz"]
-PLANE_STRAIN = [*MIRRORS, {"faces": ">Z", "fix": "z"}]
-CLAMP = [{"faces": "<X"}]
-
-Case = dict[str, Any]
+from shapes import (
+    CLAMP,
+    DENSITY,
+    MIRRORS,
+    PLANE_STRAIN,
+    POISSON,
+    SHEAR,
+    STEEL,
+    YOUNG,
+    Case,
+    at,
+    from_data,
+    probe,
+    solid,
+    stepped,
+)
 
 
 @dataclass(frozen=True)
@@ -37,33 +41,6 @@ class Problem:
     answers: dict[str, float | str]
     doubt: float = 0.0
     """A further share by which the references may be off."""
-
-
-def solid(shape: Any, restraints: list[Case], loads: list[Case], **keys: Any) -> Case:
-    part = {"kind": "solid", "shape": shape, "material": "steel", "restraints": restraints, "loads": loads}
-    return {"format": 1, "materials": {"steel": STEEL}, "parts": {"part": part | keys}}
-
-
-def at(*coordinates: float) -> list[str]:
-    return [f"{x} mm" for x in coordinates]
-
-
-def probe(*coordinates: float) -> list[Case]:
-    return [{"name": "P", "at": at(*coordinates)}]
-
-
-def stepped(small: float, large: float, radius: float) -> cq.Workplane:
-    step, foot, bulge = 2 * large, small / 2, radius * (1 - math.sqrt(0.5))
-    outline = cq.Workplane().moveTo(0, 0).lineTo(0, large / 2).lineTo(step, large / 2)
-    outline = outline.lineTo(step, foot + radius) if foot + radius < large / 2 else outline
-    outline = outline.threePointArc((step + bulge, foot + bulge), (step + radius, foot)) if radius else outline
-    return outline.lineTo(2 * step, foot).lineTo(2 * step, 0).close().revolve(360, (0, 0, 0), (1, 0, 0))
-
-
-def from_data(name: str, **keys: Any) -> Case:
-    tables = tomllib.loads((DATA / f"{name}.toml").read_text(encoding="utf-8"))
-    next(iter(tables["parts"].values())).update(keys)
-    return tables
 
 
 def modal(segments: list[tuple[float, ...]], **keys: Any) -> Case:
@@ -100,8 +77,8 @@ def _shafts() -> list[Problem]:
     ]
 
 
-def _solids() -> list[Problem]:
-    box, found = cq.Workplane().box, []
+def _shoulders() -> list[Problem]:
+    found = []
     for (_, small, large, radius, values), load in zip(_NOTCHES, (1, 0, 2, 1), strict=False):
         nominal = (math.pi * small**2 / 4, math.pi * small**3 / 32, math.pi * small**3 / 16)[load]
         pull = {"faces": ">X", ("fx", "mz", "mx")[load]: f"{nominal:.9g} {'N*mm' if load else 'N'}"}
@@ -115,28 +92,94 @@ def _solids() -> list[Problem]:
                 {"peak_principal": values.split()[load]},
             )
         )
-    plate = box(100, 25, 4, centered=False).cut(cq.Workplane().circle(12.5).extrude(5))
-    tube = cq.Workplane().circle(20).circle(10).extrude(5).intersect(box(30, 30, 5, centered=False))
-    ball = cq.Workplane().sphere(20).cut(cq.Workplane().sphere(10)).intersect(box(30, 30, 30, centered=False))
+    return found
+
+
+def _stressed() -> list[Problem]:
+    def corner(x: float, y: float, z: float) -> cq.Workplane:
+        return cq.Workplane().box(x, y, z, centered=False)
+
+    plate = corner(100, 25, 4).cut(cq.Workplane().circle(12.5).extrude(5))
+    wide = corner(150, 150, 4).cut(cq.Workplane().ellipse(1, 2).extrude(5))
+    block = corner(30, 30, 30).cut(cq.Workplane().sphere(1))
+    tube = cq.Workplane().circle(20).circle(10).extrude(5).intersect(corner(30, 30, 5))
+    ball = cq.Workplane().sphere(20).cut(cq.Workplane().sphere(10)).intersect(corner(30, 30, 30))
     inside = [{"near": at(6, 6, 3), "faces": "not %PLANE", "pressure": "60 MPa"}]
-    twist, lamb = (
-        [{"faces": ">X", "mx": "1 N*m"}],
-        brentq(lambda x: x * spherical_jn(2, x, True) - spherical_jn(2, x), 2, 3),
-    )
+    pulled, peak = [{"faces": ">X", "pressure": "-1 MPa"}], "peak_principal"
+    lame = {peak: 100.0, "peak_von_mises": 140.0, "P.ux": 0.6 * 60 * 10 / YOUNG * (5 / 3 + POISSON)}
+    arch = cq.Workplane().circle(20).circle(12).extrude(4).intersect(corner(60, 30, 4).translate((-30, 0, 0)))
+    held = [{"faces": "|Y", "near": at(-16, 0, 2)}, {"faces": "|Z", "fix": "z"}]
+    arch = solid(arch, held, [{"faces": "|Y", "near": at(16, 0, 2), "mz": "-4 N*m"}], probes=probe(0, 12, 2))
+    log = math.log(20 / 12)
+    golovin = 4000 * (2 * 20**2 * log - 20**2 + 12**2) / ((20**2 - 12**2) ** 2 - (2 * 20 * 12 * log) ** 2)
+    rod = cq.Workplane("YZ").circle(5).extrude(60)
+    rod = solid(rod, CLAMP, [{"faces": ">X", "fy": "100 N"}], probes=probe(30, 0, 0))
+    shear = (3 + 2 * POISSON) / (2 + 2 * POISSON) * 100 / (25 * math.pi)
+    cavity = (27 - 15 * POISSON) / (14 - 10 * POISSON)
+    return [
+        Problem("strip with a hole", "solid", "Howland", solid(plate, PLANE_STRAIN, pulled), {peak: "4.32"}, 0.007),
+        Problem("elliptic hole", "solid", "Inglis", solid(wide, PLANE_STRAIN, pulled), {peak: 5.0}, 0.0005),
+        Problem("spherical cavity", "solid", "Southwell", solid(block, MIRRORS, pulled), {peak: cavity}, 0.0001),
+        Problem(
+            "thick tube under pressure", "solid", "Lamé", solid(tube, MIRRORS, inside, probes=probe(6, 8, 0)), lame
+        ),
+        Problem(
+            "thick sphere under pressure",
+            "solid",
+            "Lamé",
+            solid(ball, MIRRORS, inside),
+            {peak: 300 / 7, "peak_von_mises": 720 / 7},
+        ),
+        Problem("curved bar in bending", "solid", "Golovin", arch, {"P.principal": golovin}),
+        Problem("shear on a cantilever's axis", "solid", "Saint-Venant", rod, {"P.principal": shear}),
+    ]
+
+
+def _twisted() -> list[Problem]:
+    """Each section with the place and the value of its greatest shear under 1 N·m."""
     square = 1 - 8 / math.pi**2 * sum(1 / (n**2 * math.cosh(n * math.pi / 2)) for n in range(1, 40, 2))
     square /= (1 - 192 / math.pi**5 * sum(math.tanh(n * math.pi / 2) / n**5 for n in range(1, 400, 2))) / 3
-    bore = 60 * 10 / YOUNG * (5 / 3 + POISSON)
+    half, height = math.acos(0.2), 5 * math.sqrt(3)
+    grooved = dblquad(lambda r, t: (4 - r**2) * (r - 10 * math.cos(t)), -half, half, 2, lambda t: 10 * math.cos(t))[0]
+
+    def plane() -> cq.Workplane:
+        return cq.Workplane("YZ")
+
+    bars = {
+        "square": (plane().rect(10, 10).extrude(60), (5, 0), square),
+        "elliptic": (plane().ellipse(6, 3).extrude(60), (0, 3), 2000 / (math.pi * 6 * 9)),
+        "triangular": (plane().polyline([(-5, 0), (5, 0), (0, height)]).close().extrude(60), (0, 0), 20.0),
+        "grooved": (
+            plane().center(5, 0).circle(5).extrude(60).cut(plane().circle(2).extrude(60)),
+            (2, 0),
+            8000 / grooved,
+        ),
+    }
+    twist = [{"faces": ">X", "mx": "1 N*m"}]
     return [
-        *found,
-        Problem("strip with a hole of half its width", "solid", "Howland", solid(plate, PLANE_STRAIN, [{"faces": ">X", "fx": "100 N"}]), {"peak_principal": "4.32"}, 0.007),
-        Problem("thick tube under pressure", "solid", "Lamé", solid(tube, MIRRORS, inside, probes=probe(6, 8, 0)), {"peak_principal": 100.0, "peak_von_mises": 140.0, "P.ux": 0.6 * bore}),
-        Problem("thick sphere under pressure", "solid", "Lamé", solid(ball, MIRRORS, inside), {"peak_principal": 300 / 7, "peak_von_mises": 720 / 7}),
-        Problem("square bar in torsion", "solid", "Saint-Venant", solid(box(60, 10, 10, centered=False), CLAMP, twist, probes=probe(30, 10, 5)), {"P.principal": square}),
-        Problem("elliptic bar in torsion", "solid", "Saint-Venant", solid(cq.Workplane("YZ").ellipse(8, 4).extrude(90), CLAMP, twist, probes=probe(45, 0, 4)), {"P.principal": 2000 / (math.pi * 8 * 16)}),
-        Problem("free sphere", "solid's modes", "Lamb", solid(cq.Workplane().sphere(50), [], [], analyses=["modal"]), {"frequency_1": lamb / 50 * math.sqrt(SHEAR / DENSITY) / math.tau}),
-        Problem("free stepped shaft", "solid's modes", "NGSolve", solid(stepped(20, 30, 0), [], [], analyses=["modal"]), _FREE),
-        Problem("clamped rod, twisting", "solid's modes", "closed form", solid(cq.Workplane("YZ").circle(10).extrude(30), CLAMP, [], analyses=["modal"], modes=3), {"frequency_3": math.sqrt(SHEAR / DENSITY) / 120}),
-    ]  # fmt: skip
+        Problem(
+            f"{name} bar in torsion",
+            "solid",
+            "Saint-Venant",
+            solid(bar, CLAMP, twist, probes=probe(30, *place)),
+            {"P.principal": shear},
+        )
+        for name, (bar, place, shear) in bars.items()
+    ]
+
+
+def _vibrating() -> list[Problem]:
+    lamb, speed = brentq(lambda x: x * spherical_jn(2, x, True) - spherical_jn(2, x), 2, 3), math.sqrt(SHEAR / DENSITY)
+    ball, shaft = (
+        solid(shape, [], [], analyses=["modal"]) for shape in (cq.Workplane().sphere(50), stepped(20, 30, 0))
+    )
+    rod = solid(cq.Workplane("YZ").circle(10).extrude(30), CLAMP, [], analyses=["modal"], modes=3)
+    return [
+        Problem("free sphere", "solid's modes", "Lamb", ball, {"frequency_1": lamb / 50 * speed / math.tau}),
+        Problem("free stepped shaft", "solid's modes", "NGSolve", shaft, _FREE),
+        Problem("clamped rod, twisting", "solid's modes", "closed form", rod, {"frequency_3": speed / 120}),
+        Problem("free rod, twisting", "harmonic modes", "closed form", modal([(24, 20)]), {"frequency_1": speed / 48}),
+    ]
 
 
 def problems() -> list[Problem]:
@@ -159,7 +202,10 @@ def problems() -> list[Problem]:
     }
     return [
         *_shafts(),
-        *_solids(),
+        *_shoulders(),
+        *_stressed(),
+        *_twisted(),
+        *_vibrating(),
         Problem("press fit with overhang", "contact", "NGSolve", fit, fitted),
         Problem(
             "press fit with none",
@@ -182,35 +228,3 @@ def problems() -> list[Problem]:
         Problem("NAFEMS FV32", "plane modes", "Ritz", nafems.fv32, fv32),
         Problem("NAFEMS FV41", "harmonic modes", "Ritz", nafems.fv41, fv41),
     ]
-
-
-def corners(radius: float) -> dict[str, tuple[Case, str]]:
-    """Parts 10 mm thick with this radius in a corner that load passes, and the quantity that shows it."""
-
-    def rounded(outline: list[tuple[float, float]], *places: tuple[float, float]) -> cq.Workplane:
-        body = cq.Workplane().polyline(outline).close().extrude(4)
-        for x, y in places if radius else ():
-            body = body.edges("|Z").edges(cq.selectors.NearestToPointSelector((x, y, 2))).fillet(radius)
-        return body
-
-    pull, bend = [{"faces": ">X", "fx": "1 kN"}], [{"faces": ">X", "fy": "-50 N"}]
-    shapes = {
-        "L-bracket": solid(rounded([(0, 0), (40, 0), (40, 10), (10, 10), (10, 40), (0, 40)], (10, 10)), [{"faces": ">Y"}], bend),
-        "stepped plate": solid(rounded([(0, 0), (60, 0), (60, 10), (30, 10), (30, 20), (0, 20)], (30, 10)), MIRRORS, pull),
-        "V-notch of 60°": solid(rounded([(0, 0), (60, 0), (60, 10), (32, 10), (30, 6.5), (28, 10), (0, 10)], (30, 6.5)), MIRRORS, pull),
-        "kink of 30°": solid(rounded([(0, 0), (60, 0), (60, 10), (30, 10), (20, 15.8), (0, 15.8)], (30, 10)), MIRRORS, pull),
-        "square slot": solid(rounded([(0, 0), (60, 0), (60, 10), (34, 10), (34, 7), (26, 7), (26, 10), (0, 10)], (34, 7), (26, 7)), MIRRORS, pull),
-        "T-joint": solid(rounded([(0, -15), (10, -15), (10, 0), (50, 0), (50, 10), (10, 10), (10, 25), (0, 25)], (10, 0), (10, 10)), CLAMP, bend),
-        "round shoulder as a solid": solid(stepped(10, 16, radius), CLAMP, bend),
-    }  # fmt: skip
-    notch = {"name": "N", "at": 30, "radius": radius}
-    turned = {
-        "shaft's shoulder": shoulder(10, 16, radius),
-        "flat groove": case([(60, 10)], [notch | {"kind": "groove", "depth": 1, "width": 2}]),
-        "keyseat": case([(60, 10)], [notch | {"kind": "keyseat", "length": 8, "width": 3, "depth": 1.8}]),
-    }
-    edge = from_data("wheel-seat", **{"bore_edge": {"kind": "round", "size": f"{20 * radius} mm"}} if radius else {})
-    found = {name: (own, "peak_von_mises") for name, own in shapes.items()}
-    return (
-        found | {name: (own, "N.kt_bending") for name, own in turned.items()} | {"hub's edge": (edge, "edge_pressure")}
-    )

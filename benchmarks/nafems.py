@@ -121,7 +121,7 @@ def le10(tolerance: float) -> dict[str, Any]:
     steel = Material.model_construct(youngs_modulus=210e3, poisson=0.3, yield_strength=400.0, ultimate_strength=500.0)
     top, job = Load(tuple(np.flatnonzero(z > 299)), (1.0, 0.0), pressure=1.0), _job(tolerance, "P.syy")
     setup = _OnItsMidLine(part, steel, survey(plate), held, (top,), 0)
-    (model,) = by_fe.models(setup)
+    (model,) = by_fe.solid_models(setup)
 
     def sizing(level: int) -> tuple[float, Sizing]:
         """A line of support sinks in without end as it is refined, so the outer face is not refined for its sake."""

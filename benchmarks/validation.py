@@ -16,7 +16,8 @@ from mechproof.model.reader import load_case
 from mechproof.model.settings import Settings
 
 import nafems
-from known_answers import Problem, corners, problems
+from corners import corners
+from known_answers import Problem, problems
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
@@ -154,8 +155,8 @@ def main() -> None:
     (ROOT / "docs/validation.md").write_text(
         f"""# Validation
 
-`python benchmarks/validation.py` writes this page. It solves {len(known)} problems with {len(results[0.01])} known values,
-at three tolerances each.
+`python benchmarks/validation.py` writes this page. It solves {len(known)} problems
+with {len(results[0.01])} known values, at three tolerances each.
 
 ## Do the bars hold?
 

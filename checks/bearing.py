@@ -87,7 +87,8 @@ def calculate(_: Case, part: Bearing) -> Calculation | list[Problem]:
     ]
     inputs = (
         f"{part.type.replace('_', ' ').capitalize()} bearing{speed}{''.join(f', {own}' for own in ratings)}.",
-        f"Dynamic ratings stand for {part.rating_basis:,.0f} revolutions. Application factor {part.application_factor:g}.",
+        f"Dynamic ratings stand for {part.rating_basis:,.0f} revolutions. "
+        f"Application factor {part.application_factor:g}.",
     )
     assumptions = ("The greatest load acts all the time, with clean and ample oil: ISO 281's a_ISO is 1.",)
     warnings = ("Thrust over half the static rating is more than a deep-groove bearing should carry.",)

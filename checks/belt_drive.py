@@ -52,7 +52,8 @@ def calculate(_: Case, part: BeltDrive) -> Calculation | list[Problem]:
     if abs(sheet["C"] / part.centre_distance - 1) > 0.1:
         warnings.append(f"The nearest belt moves the centres from {part.centre_distance:g} to {sheet['C']:.4g} mm.")
     inputs = (
-        f"Pulleys of {part.driver_diameter:g} and {part.driven_diameter:g} mm, about {part.centre_distance:g} mm apart.",
+        f"Pulleys of {part.driver_diameter:g} and {part.driven_diameter:g} mm, "
+        f"about {part.centre_distance:g} mm apart.",
         f"The driver turns with {part.input_torque / 1e3:.5g} N·m at {(part.speed or 0) * 30 / math.pi:.6g} rpm.",
     )
     assumptions = ("The belts are just tight enough not to slip, and do not creep. Tighter ones pull harder.",)

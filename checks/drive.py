@@ -44,7 +44,8 @@ def calculate(_: Case, part: Drive) -> Calculation | list[Problem]:
     plate = part.power / part.speed
     warning = f"The typed torque contradicts the power over the speed, {plate / 1e3:.4g} N·m. The typed one is used."
     inputs = [
-        f"Motor of {part.power / 1e6:.4g} kW at {part.speed * 30 / math.pi:.6g} rpm, starting with {part.starting_factor:g} times its torque."
+        f"Motor of {part.power / 1e6:.4g} kW at {part.speed * 30 / math.pi:.6g} rpm, "
+        f"starting with {part.starting_factor:g} times its torque."
     ]
     inputs += [f"Its load is delivered by {part.delivered_by}."] * bool(part.delivered_by)
     assumptions = ("The parts are loaded with the motor's whole rated torque. Inertia and heating are left out.",)

@@ -47,7 +47,7 @@ def export(
             job.folder.mkdir()
             with job.step(f"building the CAD model of {name}"):
                 job.write_step(CHECKS[own.kind].shape(loaded, own))
-                models = CHECKS[own.kind].models(loaded, own) if hasattr(CHECKS[own.kind], "models") else []
+                models = CHECKS[own.kind].solid_models(loaded, own) if hasattr(CHECKS[own.kind], "solid_models") else []
             for model in models:
                 _write(job, model, level, loaded.title)
         return [folder / name for name in output.files_in(staging, staging)]

@@ -94,7 +94,8 @@ def calculate(case: Case, part: Key) -> Calculation | list[Problem]:
         else []
     )
     inputs = [
-        f"Key {width:g} × {height:g} mm, {depth:g} mm deep in a {diameter:g} mm shaft, under {sheet['T'] / 1e3:.5g} N·m."
+        f"Key {width:g} × {height:g} mm, {depth:g} mm deep in a {diameter:g} mm shaft, "
+        f"under {sheet['T'] / 1e3:.5g} N·m."
     ]
     inputs += [
         f"{key.replace('_', ' ').capitalize()} {name}: {materials[key].summary}"

@@ -2,7 +2,7 @@
 
 Each has `calculate(case, part)`. It may also have `linked(flow, part)` to follow references, `examine(case, part)` for
 mistakes that only CAD shows, `measure(case, part, calculation, job)` for FE, `shape(case, part)` for its STEP file, and
-`models(case, part)` for solver decks.
+`solid_models(case, part)` for solver decks.
 """
 
 from typing import Any

@@ -156,7 +156,7 @@ def refine(model: Model, job: Job) -> dict[str, Measured]:
 
 
 def deck_at(model: Model, level: int, job: Job) -> Deck:
-    """The problem on one mesh of a model's study. Each mesh before it is solved, as it may set the sizes of the next."""
+    """The problem on one mesh of a model's study. Those before it are solved, as each may set the next one's sizes."""
     assert model.deck
     for step in range(level + 1):
         with job.step(f"{job.name}, {model.name}, mesh {step + 1}"):

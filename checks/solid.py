@@ -54,7 +54,7 @@ def examine(case: Case, part: Solid) -> list[Problem]:
 
 
 def shape(case: Case, part: Solid) -> Cad:
-    return models(case, part)[0].bodies[0]
+    return solid_models(case, part)[0].bodies[0]
 
 
 def measure(case: Case, part: Solid, _: Calculation, job: Job) -> None:
@@ -68,12 +68,12 @@ def measure(case: Case, part: Solid, _: Calculation, job: Job) -> None:
     by_fe.measure(setup, job)
 
 
-def models(case: Case, part: Solid) -> "list[Model]":
+def solid_models(case: Case, part: Solid) -> "list[Model]":
     from .body import by_fe
 
     setup = _setup(case, part)
     assert not isinstance(setup, list)
-    return by_fe.models(setup)
+    return by_fe.solid_models(setup)
 
 
 def _setup(case: Case, part: Solid) -> "Setup | list[Problem]":

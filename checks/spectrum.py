@@ -258,7 +258,8 @@ def _doubts(machine: _Machine, seen: _Seen, nyquist: float) -> list[str]:
         found.append(f"No peak shows the speed, so the nominal {60 * speed:.5g} rpm is taken.")
     elif seen.speed and abs(seen.speed / machine.nominal - 1) > 0.12:
         found.append(
-            f"The peaks fit {60 * speed:.5g} rpm, far from the case's {60 * machine.nominal:.5g}. If that is wrong, give --speed."
+            f"The peaks fit {60 * speed:.5g} rpm, far from the case's {60 * machine.nominal:.5g}. "
+            "If that is wrong, give --speed."
         )
     if machine.train.meshes and speed * min(machine.train.shafts.values()) < 5 * seen.spectrum.step:
         found.append("The record is too short to part the slowest gear's sidebands from their mesh line.")

@@ -61,7 +61,8 @@ def print_studies(console: Console, result: Result) -> None:
 def print_spectrum(console: Console, result: "SpectrumResult") -> None:
     figure = wording.figure
     lines = [
-        f"Channel {result.channel}: {result.samples:,} samples at {result.rate:.6g} Hz, resolved to {result.resolution:.3g} Hz.",
+        f"Channel {result.channel}: {result.samples:,} samples at {result.rate:.6g} Hz, "
+        f"resolved to {result.resolution:.3g} Hz.",
         f"RMS {figure(result.rms)}, crest factor {result.crest_factor:.3g}, kurtosis {result.kurtosis:.3g}.",
     ]
     for line in lines + ([f"Speed from the record: {result.speed_rpm:.1f} rpm."] if result.speed_rpm else []):

@@ -1,4 +1,4 @@
-"""Open V-belt drives (Budynas and Nisbett, Shigley's Mechanical Engineering Design). Diameters are at the pitch line."""
+"""Open V-belt drives (Budynas and Nisbett, Shigley's Mechanical Engineering Design). Diameters are pitch diameters."""
 
 import math
 

@@ -43,7 +43,7 @@ class Bearing(Part):
     f0: Annotated[Number, within(5, 25, "between 5 and 25")] = 12.3
     """A deep-groove bearing's calculation factor. The default gives the textbooks' table in Fa/C0."""
     e: Factor | None = None
-    """From the catalogue, for thrust on any but a deep-groove bearing: the share of thrust beyond which X and Y hold."""
+    """From the catalogue, for any but a deep-groove bearing: the share of thrust beyond which X and Y hold."""
     x: Factor | None = None
     y: Factor | None = None
     y1: Factor = 0.0

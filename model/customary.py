@@ -25,7 +25,8 @@ _UNITS = {
 }
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
 _IN_TEXT = re.compile(
-    rf"(?<![\d.])((?:\({_NUMBER}(?:, {_NUMBER})+\)|{_NUMBER}(?:(?: × | to ){_NUMBER})*)) (mm|N·m|N\*m|N|MPa|GPa|kW|m/s|kg)(?![\w/·*^²])"
+    rf"(?<![\d.])((?:\({_NUMBER}(?:, {_NUMBER})+\)|{_NUMBER}(?:(?: × | to ){_NUMBER})*)) "
+    rf"(mm|N·m|N\*m|N|MPa|GPa|kW|m/s|kg)(?![\w/·*^²])"
 )
 
 

@@ -88,7 +88,7 @@ def listed(path: str | Path) -> list[Design]:
         for number, row in enumerate(rows, start=1):
             if any(cell.strip() for cell in row[len(keys) :]):
                 raise ValueError(
-                    f"design {number} has more values than there are keys. With decimal commas, part them by semicolons."
+                    f"design {number} has more values than keys. With decimal commas, part them by semicolons."
                 )
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(str(path), [Problem("", str(getattr(error, "strerror", None) or error))]) from None

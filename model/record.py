@@ -176,7 +176,8 @@ def _even(times: np.ndarray, samples: np.ndarray, first_line: int) -> tuple[np.n
         ends = np.concatenate([[0], gaps + 1, [len(times)]])
         kept = slice(*ends[np.diff(ends).argmax() :][:2])
         notes.append(
-            f"The record has {len(gaps)} gap{'s' * (len(gaps) > 1)}, the first after line {first_line + rows[gaps[0]]}. "
+            f"The record has {len(gaps)} gap{'s' * (len(gaps) > 1)}, "
+            f"the first after line {first_line + rows[gaps[0]]}. "
             f"Only its longest unbroken stretch is used: {kept.stop - kept.start} of {len(times)} samples."
         )
         times, samples = times[kept], samples[kept]

@@ -57,7 +57,8 @@ _NUMBER = re.compile(
 )
 _UNIT = re.compile(r"(?:1?/)?[^\W\d]+(?:\^-?\d)?(?:[*/][^\W\d]+(?:\^-?\d)?){0,3}")
 _ROOT = re.compile(
-    r"(?P<stress>.+?)[ *.]*(?:(?:√|sqrt) ?\(?(?P<inside>\w+)\)?|(?<=[ *.])(?P<before>mm|m|in) ?(?:\^|\*\*)?\(?(?:0[.,]5|1/2)\)?)"
+    r"(?P<stress>.+?)[ *.]*(?:(?:√|sqrt) ?\(?(?P<inside>\w+)\)?"
+    r"|(?<=[ *.])(?P<before>mm|m|in) ?(?:\^|\*\*)?\(?(?:0[.,]5|1/2)\)?)"
 )
 _SPELLINGS = {
     word.casefold(): word

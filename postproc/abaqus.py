@@ -60,7 +60,10 @@ def _attachments(deck: Deck, attached: Attachments) -> Iterator[str]:
         ):
             if value:
                 element += 1
-                yield f"*ELEMENT, TYPE={kind}, ELSET=E{element}\n{element}, {node}\n{card.format(f'E{element}')}\n{value:.12e}"
+                yield (
+                    f"*ELEMENT, TYPE={kind}, ELSET=E{element}\n{element}, {node}\n"
+                    f"{card.format(f'E{element}')}\n{value:.12e}"
+                )
     used = np.unique(attached.gauge.indices)
     unknowns = np.concatenate([used, mesh.points.size + 3 * np.arange(len(loose))])
     gauge: Array = attached.gauge[:, used].toarray()

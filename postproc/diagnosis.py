@@ -99,9 +99,15 @@ def faults(train: Train, grown: Mapping[Line, float], rises: Mapping[Line, float
             if (line.kind, line.source) == ("mesh harmonic", mesh.name)
         }
         if own.get(2, 0) > GROWN * max((ratio for multiple, ratio in own.items() if multiple != 2), default=1):
-            yield f"{mesh.name}: the second mesh harmonic grew most. Almeida and Martins put that down to too little backlash."
+            yield (
+                f"{mesh.name}: the second mesh harmonic grew most. "
+                "Almeida and Martins put that down to too little backlash."
+            )
         elif own:
-            yield f"{mesh.name}: the mesh frequency or its harmonics grew. Almeida and Martins put that down to worn teeth."
+            yield (
+                f"{mesh.name}: the mesh frequency or its harmonics grew. "
+                "Almeida and Martins put that down to worn teeth."
+            )
         sidebands = {gear: sum(rise for line, rise in rises.items() if line.gear == gear) for gear in mesh.gears}
         for gear, rise in sidebands.items():
             if rise > 0.5 * max(sidebands.values()):

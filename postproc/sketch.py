@@ -47,7 +47,7 @@ class Sketch:
         self._axes.text(*tip, f" {text} ", color=COLOURS[1], ha=side, va="bottom" if direction[1] >= 0 else "top")
 
     def dimension(self, start: Point, end: Point, offset: float, text: str = "") -> None:
-        """A line beside two points, to their left by a share of the size, with their distance unless `text` is given."""
+        """A line beside two points, to their left by a share of the size, with their distance or else `text`."""
         run, length = np.subtract(end, start), math.dist(start, end)
         ends = np.array([start, end]) + offset * self._size * np.array([-run[1], run[0]]) / length
         for point, moved in zip((start, end), ends, strict=True):

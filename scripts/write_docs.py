@@ -1,7 +1,7 @@
 """Writes the pages that are generated. Run it with the Python of .venv.
 
 python scripts/write_docs.py            docs/reference.md, docs/case.schema.json and constraints.txt
-python scripts/write_docs.py machines   docs/machines.md, from NAME-results in the working folder; solves what is missing
+python scripts/write_docs.py machines   docs/machines.md, from NAME-results in the working folder, or solved anew
 """
 
 import json
@@ -18,12 +18,19 @@ from mechproof.model.json_schema import case_schema
 
 ROOT = Path(__file__).resolve().parents[1]
 MACHINES = {
-    "spur-reducer": "Almeida and Martins, *Projeto de uma caixa de redução para detecção de defeitos em engrenagens por análise de vibração*, 2022",
+    "spur-reducer": (
+        "Almeida and Martins, *Projeto de uma caixa de redução para detecção de defeitos em engrenagens "
+        "por análise de vibração*, 2022"
+    ),
     "worm-hoist": "Cordeiro, *Projeto de conjunto redutor de velocidade utilizando engrenagem sem-fim*, 2012",
-    "gear-press-fits": "Paiva, *Estudo da montagem por interferência de engrenagens nos eixos de redutores industriais*, 2017",
-    "precracking-machine": "Ranieri, *Máquina para abertura de pré-trinca por fadiga em corpos de prova ASTM E399*, 2009",
+    "gear-press-fits": (
+        "Paiva, *Estudo da montagem por interferência de engrenagens nos eixos de redutores industriais*, 2017"
+    ),
+    "precracking-machine": (
+        "Ranieri, *Máquina para abertura de pré-trinca por fadiga em corpos de prova ASTM E399*, 2009"
+    ),
     "cut-off-saw": "Cordeiro, Guedes, Conti, Amorim and Martins, *Serra policorte*, 2017",
-}  # fmt: skip
+}
 _SHARED = ("claims", "require", "assumed")
 
 
@@ -42,7 +49,8 @@ def takes(schema: dict[str, Any]) -> str:
         return ", ".join(f"`{json.dumps(own)}`" for own in schema["enum"] if not isinstance(own, float))
     if "items" in schema:
         count = schema.get("maxItems")
-        return f"a list{f' of {count}' if count and count == schema.get('minItems') else f' of up to {count}' if count else ''}: {takes(schema['items'])}"
+        length = f" of {'up to ' * (count != schema.get('minItems'))}{count}" if count else ""
+        return f"a list{length}: {takes(schema['items'])}"
     if schema.get("type") == "object":
         return f"by name: {takes(schema['additionalProperties'])}"
     kind = schema.get("type", "string")
@@ -54,7 +62,8 @@ def takes(schema: dict[str, Any]) -> str:
 def reference() -> str:
     schema = case_schema()
     pages = [
-        "# Case-file reference\n\n`python scripts/write_docs.py` writes this page from [the JSON Schema](case.schema.json). "
+        "# Case-file reference\n\n"
+        "`python scripts/write_docs.py` writes this page from [the JSON Schema](case.schema.json). "
         "Keys in bold are required.\nEvery part also takes [`claims`, `require` and `assumed`]"
         "(case-files.md#claims-requirements-and-assumptions).\n"
     ]
@@ -140,9 +149,11 @@ def machine(name: str) -> str:
 def main(what: str = "") -> None:
     if what == "machines":
         heading = (
-            "# Five published designs\n\nEach is a bundled case that holds its work's printed results as claims. We are "
+            "# Five published designs\n\n"
+            "Each is a bundled case that holds its work's printed results as claims. We are "
             "grateful to the authors: few show\ntheir working fully enough to be checked at all. "
-            "`python scripts/write_docs.py machines` writes this page from the\ncases' results. The requirements are the "
+            "`python scripts/write_docs.py machines` writes this page from the\n"
+            "cases' results. The requirements are the "
             "cases' own, and a failed one may rest on an assumed dimension.\n\n"
         )
         (ROOT / "docs/machines.md").write_text(heading + "\n".join(map(machine, MACHINES)), encoding="utf-8")

@@ -35,7 +35,7 @@ class Product:
 
 
 class TwoLevel:
-    """Symmetric and positive definite on the `free` unknowns. `parents` holds each node's two corners, numbered apart."""
+    """Symmetric and positive definite on the `free` unknowns. `parents` holds each node's two coarse nodes."""
 
     def __init__(self, product: Product, free: NDArray[np.bool_], parents: Indices, stack: ExitStack) -> None:
         self._product, self._free = product, free[:, None]

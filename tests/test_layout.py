@@ -52,6 +52,12 @@ def test_every_package_is_shipped():
     assert {f"mechproof.{name}" for name in found} <= set(PROJECT["tool"]["setuptools"]["packages"])
 
 
+def test_no_module_can_take_the_place_of_a_function_of_its_package():
+    for package in (ROOT / "checks").glob("*/__init__.py"):
+        own = {path.stem for path in package.parent.glob("*.py")}
+        assert not own & set(re.findall(r"^def (\w+)", package.read_text(encoding="utf-8"), re.M))
+
+
 def loaded_by(code, tmp_path):
     script = f"import sys\ntry:\n    {code}\nexcept SystemExit:\n    pass\nprint('\\n', *sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)

@@ -60,4 +60,4 @@ def warnings(part: Body, material: Material) -> Iterator[str]:
     if part.fatigue and not part.checks_fatigue:
         yield 'The fatigue table is not used, because analyses does not list "fatigue".'
     if part.checks_stress and not material.yield_strength:
-        yield f"{part.material} has no yield strength, so it is taken as brittle and judged by its tensile stress alone."
+        yield f"{part.material} has no yield strength, so it is taken as brittle and judged by tensile stress alone."

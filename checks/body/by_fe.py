@@ -23,7 +23,7 @@ At a sharp corner any real radius would multiply the stress several times. A res
 _MOST_LISTED = 5
 
 
-def models(setup: Setup) -> list[Model]:
+def solid_models(setup: Setup) -> list[Model]:
     """Those of its analyses, for export."""
     found = [_stress_model(Stressed(setup))] if setup.part.checks_stress else []
     return found + [_modal_model(Vibrating(setup))] * setup.part.checks_modes

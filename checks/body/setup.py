@@ -54,6 +54,11 @@ class Load:
         return traction + spread.reshape(-1, 3)
 
 
+def face_numbers(mesh: Mesh) -> Indices:
+    """The face that each region of a mesh stands for."""
+    return np.array([int(name) for name in mesh.names])
+
+
 def seat_on(surface: Surface, members: Indices, centre: Array) -> Seats:
     """One even seat on some of the surface's points."""
     return Seats.on(surface, centre[None], (np.zeros_like(members), members), np.ones((len(members), 1)))
@@ -83,7 +88,7 @@ class Setup:
 
     def faces_of(self, mesh: Mesh) -> Indices:
         """The face of each facet."""
-        return np.array([int(name) for name in mesh.names])[mesh.regions]
+        return face_numbers(mesh)[mesh.regions]
 
     def moving(self, mesh: Mesh) -> NDArray[np.bool_]:
         moving, held = np.ones(mesh.points.shape, dtype=bool), self.held[self.faces_of(mesh)]
@@ -94,7 +99,7 @@ class Setup:
     def tractions(self, mesh: Mesh, surface: Surface) -> tuple[Array, Array]:
         """The (3q, k) tractions of as few independent cases as there are, and the (k, cases) mix of them in each."""
         amounts = np.array([load.amounts for load in self.loads])
-        faces, basis = np.array([int(name) for name in mesh.names])[surface.regions], linalg.orth(amounts)
+        faces, basis = face_numbers(mesh)[surface.regions], linalg.orth(amounts)
         each = (np.outer(load.traction(surface, faces), row) for load, row in zip(self.loads, basis, strict=True))
         return sum(each, start=np.zeros((surface.points.size, 1))), basis.T @ amounts
 

@@ -21,7 +21,7 @@ from ..job import FACTOR_CEILING, safety_factor
 from ..refine import ROUGHNESS_3D, Reading, Solved
 from ..strength import Strength
 from .probes import read_probe
-from .setup import Setup
+from .setup import Setup, face_numbers
 from .singular import SingularPlaces
 from .sizing import adapted, banded, first_sizing
 from .skin import ClearSkin, Sampled, clear_skin
@@ -81,7 +81,7 @@ class Stressed:
         self.mesh, basic = mesh, solved[:, : len(mixes)]
         solution, breadth = basic @ mixes, max(_divisions(self._level) / 3.5, 1)
         extremes, nodal = solution[:, :2], solid.nodal_stress(solution[:, :2])
-        faces = np.array([int(name) for name in mesh.names])[surface.regions]
+        faces = face_numbers(mesh)[surface.regions]
         sampled = Sampled(surface, faces, surface.stress(solid.material, extremes, tractions @ mixes[:, :2]))
         self.skin = skin = clear_skin(setup, mesh, sampled, nodal, breadth)
         fields, moved = self._fields(skin.stress), extremes[:, 0].reshape(-1, 3)

@@ -44,8 +44,7 @@ class _Cracked:
         part, sheet, width = self.part, Sheet(mesh, self.elastic, None), self.part.width
 
         def pin(points: Array) -> Array:
-            outwards = np.pad(points - [0, fracture.HOLE_OFFSET * width], ((0, 0), (0, 0), (0, 1)))
-            return outwards
+            return np.pad(points - [0, fracture.HOLE_OFFSET * width], ((0, 0), (0, 0), (0, 1)))
 
         load = sheet.edge_load(mesh.regions_named("pin"), pin)
         back, mouth = (np.linalg.norm(mesh.points - [x, 0], axis=1).argmin() for x in (width, 0))

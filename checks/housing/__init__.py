@@ -18,7 +18,7 @@ from .placing import linked
 if TYPE_CHECKING:
     from ..refine import Model
 
-__all__ = ["calculate", "examine", "linked", "measure", "models", "shape"]
+__all__ = ["calculate", "examine", "linked", "measure", "shape", "solid_models"]
 
 
 def calculate(case: Case, part: Housing) -> Calculation | list[Problem]:
@@ -42,7 +42,7 @@ def examine(case: Case, part: Housing) -> list[Problem]:
 
 
 def shape(case: Case, part: Housing) -> Cad:
-    return models(case, part)[0].bodies[0]
+    return solid_models(case, part)[0].bodies[0]
 
 
 def measure(case: Case, part: Housing, _: Calculation, job: Job) -> None:
@@ -51,13 +51,13 @@ def measure(case: Case, part: Housing, _: Calculation, job: Job) -> None:
     by_fe.measure(Layout(part), case.material(part.material), job)
 
 
-def models(case: Case, part: Housing) -> "list[Model]":
-    from ..body.by_fe import models
+def solid_models(case: Case, part: Housing) -> "list[Model]":
+    from ..body.by_fe import solid_models
     from .by_fe import setup_of
 
     setup = setup_of(Layout(part), case.material(part.material))
     assert not isinstance(setup, list)
-    return models(setup)
+    return solid_models(setup)
 
 
 def _inputs(layout: Layout) -> Iterator[str]:
@@ -68,7 +68,10 @@ def _inputs(layout: Layout) -> Iterator[str]:
         f"base {layout.base:g} mm, {cover}, fillets {part.fillet:g} mm."
     )
     if feet := part.feet:
-        yield f"Feet {feet.width:g} mm wide and {feet.thickness:g} mm thick, with {len(layout.bolts)} holes of {feet.hole:g} mm."
+        yield (
+            f"Feet {feet.width:g} mm wide and {feet.thickness:g} mm thick, "
+            f"with {len(layout.bolts)} holes of {feet.hole:g} mm."
+        )
     for boss in layout.bosses:
         forces = (", ".join(f"{x + 0:.5g}" for x in own.force) for own in filter(None, (boss.end, boss.end.swings_to)))
         yield (
@@ -82,7 +85,7 @@ def _inputs(layout: Layout) -> Iterator[str]:
 def _assumptions(part: Housing) -> Iterator[str]:
     yield "The housing is one piece: the cover's joint and any welds are as stiff as the plates. Ribs have no fillets."
     yield {
-        "feet": f"The whole underside of the {'feet' if part.feet else 'base'} is clamped, the stiffest mounting there is.",
+        "feet": f"The whole underside of the {'feet' if part.feet else 'base'} is clamped: the stiffest mounting.",
         "bolts": "Only a washer's ring under each bolt is clamped, and the feet touch nothing: a soft mounting.",
         "free": "The housing is free.",
     }[part.held]

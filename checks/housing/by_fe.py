@@ -11,7 +11,7 @@ from ...model.housing_layout import Boss, Layout
 from ...model.materials import Material
 from ...solvers.surface import Surface
 from ..body import by_fe
-from ..body.setup import Load, Setup, seat_on
+from ..body.setup import Load, Setup, face_numbers, seat_on
 from ..job import MODELLER, Job
 from ..refine import Reading
 
@@ -53,7 +53,7 @@ def measure(layout: Layout, material: Material, job: Job) -> None:
 def _gauges(
     layout: Layout, bores: list[tuple[int, ...]], mesh: Mesh, surface: Surface, solution: Array
 ) -> dict[str, Reading]:
-    faces, bosses = np.array([int(name) for name in mesh.names])[surface.regions], layout.bosses
+    faces, bosses = face_numbers(mesh)[surface.regions], layout.bosses
     seats = (
         seat_on(surface, np.flatnonzero(np.isin(faces, own)), np.array(b.centre))
         for b, own in zip(bosses, bores, strict=True)

@@ -29,7 +29,8 @@ def calculate(case: Case, part: Lug) -> Calculation | list[Problem]:
         return problems
     inputs = [
         f"{part.count} × lug {part.width:g} × {part.thickness:g} mm, with a {part.hole:g} mm hole {part.end:g} mm from "
-        f"the end and {part.clearance:g} mm of clearance. Force {part.force:.5g} N, falling to {part.load_ratio:g} of it.",
+        f"the end and {part.clearance:g} mm of clearance. "
+        f"Force {part.force:.5g} N, falling to {part.load_ratio:g} of it.",
         f"Material {part.material}: {material.summary}",
     ]
     inputs += [part.fatigue.summary] if part.fatigue else []

@@ -19,7 +19,7 @@ from .vibration import frequencies
 if TYPE_CHECKING:
     from ..refine import Model
 
-__all__ = ["calculate", "linked", "measure", "models", "shape"]
+__all__ = ["calculate", "linked", "measure", "shape", "solid_models"]
 
 
 def calculate(case: Case, shaft: Shaft) -> Calculation | list[Problem]:
@@ -57,7 +57,7 @@ def measure(case: Case, shaft: Shaft, calculation: Calculation, job: Job) -> Non
     by_fe.measure(shaft, case.material(shaft.material), calculation, job)
 
 
-def models(case: Case, shaft: Shaft) -> "list[Model]":
+def solid_models(case: Case, shaft: Shaft) -> "list[Model]":
     from . import by_fe
 
-    return by_fe.models(shaft, case.material(shaft.material))
+    return by_fe.solid_models(shaft, case.material(shaft.material))

@@ -41,7 +41,7 @@ def measure(shaft: Shaft, material: Material, calculation: Calculation, job: Job
         modes.measure(shaft, material, section, job)
 
 
-def models(shaft: Shaft, material: Material) -> list[Model]:
+def solid_models(shaft: Shaft, material: Material) -> list[Model]:
     """The whole shaft in 3D, for export."""
     solid, found = (whole_solid(shaft),), []
     if shaft.checks_stress:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..refine import Model
 
 
-__all__ = ["calculate", "linked", "measure", "models", "shape"]
+__all__ = ["calculate", "linked", "measure", "shape", "solid_models"]
 
 
 def calculate(case: Case, part: SpurPair) -> Calculation | list[Problem]:
@@ -48,10 +48,10 @@ def measure(case: Case, part: SpurPair, _: Calculation, job: Job) -> None:
     by_fe.measure(_drive(case, part), job)
 
 
-def models(case: Case, part: SpurPair) -> "list[Model]":
+def solid_models(case: Case, part: SpurPair) -> "list[Model]":
     from . import by_fe
 
-    return by_fe.models(_drive(case, part))
+    return by_fe.solid_models(_drive(case, part))
 
 
 def _drive(case: Case, part: SpurPair) -> SpurDrive:

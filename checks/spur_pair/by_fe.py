@@ -47,7 +47,7 @@ def measure(drive: SpurDrive, job: Job) -> None:
             job.warn(name, BELOW_ONE)
 
 
-def models(drive: SpurDrive) -> list[Model]:
+def solid_models(drive: SpurDrive) -> list[Model]:
     """Each gear's sector in 3D, for export."""
     found = []
     for member, name in enumerate(MEMBERS):
