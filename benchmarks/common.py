@@ -1,17 +1,13 @@
-"""What the benchmarks share: cases as mappings, and a count of how they fare."""
+"""What the benchmarks share: cases as mappings, and a stopwatch."""
 
 import os
 import subprocess
-import tempfile
 import time
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
-
-import mechproof
 
 
 def case(segments: list[tuple[float, ...]], features: list[dict[str, Any]], **keys: Any) -> dict[str, Any]:
@@ -41,25 +37,6 @@ def groove(small: float, large: float, radius: float, **keys: Any) -> dict[str, 
     """A U-groove named N, far from the ends."""
     sizes = {"depth": (large - small) / 2, "width": 2 * radius, "radius": radius}
     return case([(5 * large, large)], [{"name": "N", "kind": "groove", "at": 2.5 * large} | sizes], **keys)
-
-
-def tally(cases: dict[int, dict[str, Any]]) -> None:
-    """Verifies cases of one part each, and prints how each ends and how many end each way."""
-    outcomes: Counter[str] = Counter()
-    for seed, one in cases.items():
-        start = time.perf_counter()
-        try:
-            with tempfile.TemporaryDirectory() as folder:
-                (part,) = mechproof.verify(one, out=folder, pictures=False).parts.values()
-        except mechproof.InputError:
-            outcomes["refused"] += 1
-            continue
-        loose = [name for name, quantity in part.quantities.items() if quantity.convergence == "not_converged"]
-        outcome = "failed" if part.error else "not converged" if loose else "converged"
-        outcomes[outcome] += 1
-        sizes = [f"{len(study.levels)} to {study.levels[-1].unknowns // 1000}k" for study in part.studies]
-        print(seed, outcome, f"{time.perf_counter() - start:.0f} s", sizes, part.error or loose or "", flush=True)
-    print(dict(outcomes))
 
 
 def measure(command: list[str], folder: Path, environment: dict[str, str] | None = None) -> tuple[float, float]:

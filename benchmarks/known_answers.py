@@ -109,7 +109,7 @@ def _stressed() -> list[Problem]:
     lame = {peak: 100.0, "peak_von_mises": 140.0, "P.ux": 0.6 * 60 * 10 / YOUNG * (5 / 3 + POISSON)}
     arch = cq.Workplane().circle(20).circle(12).extrude(4).intersect(corner(60, 30, 4).translate((-30, 0, 0)))
     held = [{"faces": "|Y", "near": at(-16, 0, 2)}, {"faces": "|Z", "fix": "z"}]
-    arch = solid(arch, held, [{"faces": "|Y", "near": at(16, 0, 2), "mz": "-4 N*m"}], probes=probe(0, 12, 2))
+    arch = solid(arch, held, [{"faces": "|Y", "near": at(16, 0, 2), "mz": "4 N*m"}], probes=probe(0, 12, 2))
     log = math.log(20 / 12)
     golovin = 4000 * (2 * 20**2 * log - 20**2 + 12**2) / ((20**2 - 12**2) ** 2 - (2 * 20 * 12 * log) ** 2)
     rod = cq.Workplane("YZ").circle(5).extrude(60)

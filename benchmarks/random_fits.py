@@ -1,14 +1,10 @@
-"""Does every valid press fit get a converged result? Seeded random fits with every option.
+"""Seeded random press fits with every option."""
 
-Usage: python benchmarks/random_fits.py [first seed] [count]
-"""
-
-import sys
 from typing import Any
 
 import numpy as np
 
-from common import in_mm, tally
+from common import in_mm
 
 
 def random_fit(seed: int) -> dict[str, Any]:
@@ -43,11 +39,3 @@ def random_fit(seed: int) -> dict[str, Any]:
     }
     part |= {key: value for key, value in options.items() if random.random() < 0.4}
     return {"format": 1, "parts": {"fit": part | {"moment_path": str(random.choice(["shaft", "hub"]))}}}
-
-
-def main(first: int = 0, count: int = 30) -> None:
-    tally({seed: random_fit(seed) for seed in range(first, first + count)})
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))

@@ -1,14 +1,10 @@
-"""Does every valid spur pair get a converged result? Seeded random pairs, by their 2D roots and their contact.
+"""Seeded random spur pairs, for their 2D roots and their contact."""
 
-Usage: python benchmarks/random_gears.py [first seed] [count]
-"""
-
-import sys
 from typing import Any
 
 import numpy as np
 
-from common import in_mm, tally
+from common import in_mm
 
 
 def random_pair(seed: int) -> dict[str, Any]:
@@ -38,11 +34,3 @@ def random_pair(seed: int) -> dict[str, Any]:
         "fatigue": {},
     }
     return {"format": 1, "parts": {"gears": part}}
-
-
-def main(first: int = 0, count: int = 16) -> None:
-    tally({seed: random_pair(seed) for seed in range(first, first + count)})
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))

@@ -1,14 +1,10 @@
-"""Does every valid shaft get a converged result? Seeded random shafts, some hollow, keyed, clamped or standing still.
+"""Seeded random shafts, some hollow, keyed, clamped or standing still."""
 
-Usage: python benchmarks/random_shafts.py [first seed] [count] [every how many has a keyseat]
-"""
-
-import sys
 from typing import Any
 
 import numpy as np
 
-from common import case, in_mm, tally
+from common import case, in_mm
 
 
 def random_shaft(seed: int, *, keyed: bool) -> dict[str, Any]:
@@ -54,12 +50,3 @@ def random_shaft(seed: int, *, keyed: bool) -> dict[str, Any]:
         load_ratio=float(random.choice([1, 1, 0, -1])),
         fatigue={"criterion": str(random.choice(["goodman", "gerber", "soderberg", "asme_elliptic"]))},
     )
-
-
-def main(first: int = 0, count: int = 36, keyed_every: int = 12) -> None:
-    seeds = range(first, first + count)
-    tally({seed: random_shaft(seed, keyed=seed % keyed_every == keyed_every - 1) for seed in seeds})
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))

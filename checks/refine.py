@@ -15,6 +15,7 @@ from ..solvers.deck import Deck
 from ..solvers.linear import expected_memory
 from . import parallel
 from .job import MODELLER, Job, Measured
+from .worker import Crash
 
 RESOLUTION = 3e-4
 """Peaks are sought among nodes and at steps of 2°, which can miss this share of their value on any mesh."""
@@ -169,7 +170,10 @@ def deck_at(model: Model, level: int, job: Job) -> Deck:
 
 
 def mesh_of(body: Cad, sizing: Sizing) -> Mesh:
-    return MODELLER.call("mesh.generate:generate", body, sizing)
+    try:
+        return MODELLER.call("mesh.generate:generate", body, sizing)
+    except Crash:
+        return MODELLER.call("mesh.generate:generate", body, sizing, 1)
 
 
 def singular(reason: str, location: tuple[float, ...] | None = None) -> Measured:

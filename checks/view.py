@@ -74,6 +74,5 @@ def _has_display() -> bool:
         return False
     library = ctypes.CDLL(name)
     library.XOpenDisplay.restype = ctypes.c_void_p
-    if display := library.XOpenDisplay(None):
-        library.XCloseDisplay(ctypes.c_void_p(display))
-    return bool(display)
+    # It stays open, because a bare server resets when its last client leaves, and would then turn VTK away.
+    return bool(library.XOpenDisplay(None))

@@ -30,6 +30,10 @@ SYSTEM_LIBRARIES = (
 _PACKAGE = "mechproof"
 
 
+class Crash(ComputationError):
+    """A library brought its own process down."""
+
+
 class Worker:
     """A process that calls this package's functions by name. It starts on first use and again after a failure."""
 
@@ -82,7 +86,10 @@ class Worker:
                     exchange.join()
                     self.stop()
             if reply is None:
-                raise ComputationError(f"its process crashed (status {process.returncode})")
+                is_own_fault = process.returncode in (-signal.SIGABRT, -signal.SIGSEGV)
+                raise (Crash if is_own_fault else ComputationError)(
+                    f"its process crashed (status {process.returncode})"
+                )
             succeeded, value = reply
             if not succeeded:
                 raise ComputationError(value)

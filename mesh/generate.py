@@ -29,10 +29,13 @@ _OPTIONS = {
 }
 
 
-def generate(cad: Cad, sizing: Sizing) -> Mesh:
-    """A curved quadratic mesh with no inverted element. If one of gmsh's algorithms fails, the next is tried."""
+def generate(cad: Cad, sizing: Sizing, skip: int = 0) -> Mesh:
+    """A curved quadratic mesh with no inverted element. If one of gmsh's algorithms fails, the next is tried.
+
+    `skip` leaves out the first ones.
+    """
     cause = ""
-    for surface_algorithm, volume_algorithm, shrink in _ATTEMPTS:
+    for surface_algorithm, volume_algorithm, shrink in _ATTEMPTS[skip:]:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             choices = {"Mesh.Algorithm": surface_algorithm, "Mesh.Algorithm3D": volume_algorithm}
@@ -137,9 +140,10 @@ def _set_sizes(sizing: Sizing) -> None:
             blend = (sizing.largest - slab.size) / sizing.growth
             fields.append(add("Box", XMin=slab.low, XMax=slab.high, VIn=slab.size, Thickness=blend, **everywhere))
     if earlier := sizing.background:
-        rows = np.hstack(
-            [earlier.points[earlier.cells].transpose(0, 2, 1).reshape(-1, 12), earlier.sizes[earlier.cells]]
-        )
+        # gmsh aborts where a point falls by round-off between two boxes of its octree, as round coordinates do.
+        centre = earlier.points.min(axis=0) + np.ptp(earlier.points, axis=0) * (0.3 + sizing.growth / 7)
+        corners = (centre + (earlier.points - centre) * (1 + 1e-7))[earlier.cells]
+        rows = np.hstack([corners.transpose(0, 2, 1).reshape(-1, 12), earlier.sizes[earlier.cells]])
         view = gmsh.view.add("sizes")
         gmsh.view.addListData(view, "SS", len(rows), rows.ravel())
         fields.append(add("PostView", ViewTag=view))

@@ -48,7 +48,7 @@ class Viewer:
             ("clip at", self.depth, 0.5, self._slide),
         ):
             place = {"pointa": (left, 0.07), "pointb": (left + 0.22, 0.07), "title_height": 0.02, "style": "modern"}
-            plotter.add_slider_widget(change, (0, 1), value, title, fmt="%.2f", **place)
+            plotter.add_slider_widget(change, (0, 1), value=value, title=title, fmt="%.2f", **place)
         # VTK's own letters, such as w for a wireframe and f to fly, would act as well.
         plotter.iren.interactor.RemoveObservers("CharEvent")
         plotter.iren.clear_key_event_callbacks()

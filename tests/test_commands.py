@@ -101,7 +101,7 @@ def test_converge_shows_the_study(tmp_path):
         (["verify", "stepped-shaft", "--formulas-only", "--strict"], 0, "Passes all 3"),
         (["verify", "spur-reducer", "--formulas-only"], 1, "claimed as > 1.5, but the formula gives 0.8678"),
         (["verify", "missing.toml"], 2, "missing.toml: no such file"),
-        (["verify", "spur-reducer", "--part", "pinion"], 2, 'Did you mean "pinion_shaft"'),
+        (["verify", "spur-reducer", "--part", "pinion_shat"], 2, 'Did you mean "pinion_shaft"'),
         (["verify", "spur-reducer", "--tolerance", "1"], 2, "percent sign"),
         (["verify", "spur-reducer", "--tolerance", "0%"], 2, "tolerance"),
         (["verify", "stepped-shaft", "--max-memory", "0.1"], 3, "over the budget of 0.1 GB"),

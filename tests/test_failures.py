@@ -71,6 +71,17 @@ def test_a_crash_in_the_mesher_names_the_step_and_keeps_the_formulas(tmp_path):
     assert mechproof.verify(CASE, out=tmp_path, pictures=False).exit_status == 0
 
 
+def test_a_mesher_that_aborts_is_tried_again_with_another_algorithm(tmp_path):
+    def abort(step):
+        if step.endswith("mesh 1: meshing"):
+            process = job.MODELLER.start()
+            process.send_signal(signal.SIGSTOP)
+            threading.Timer(0.3, lambda: [process.send_signal(own) for own in (signal.SIGABRT, signal.SIGCONT)]).start()
+
+    result = mechproof.verify(CASE, out=tmp_path, pictures=False, progress=abort)
+    assert result.parts["shaft"].quantities["deflection_max"].convergence == "converged"
+
+
 def test_a_worker_that_hangs_is_stopped():
     worker = Worker()
     process = worker.start()

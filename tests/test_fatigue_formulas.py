@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
-import mechproof
 from mechproof.formulas import endurance, notch
 from mechproof.formulas.concentration import groove_kt, keyseat_kt, shoulder_kt
 from mechproof.formulas.mean_stress import NAMES, Criterion
@@ -59,10 +58,8 @@ def test_the_printed_fatigue_check_of_the_spur_reducer_is_wrong(run):
     assert found["drive_end.slope"].claim_status == "reference_only"
 
 
-def test_its_wheel_shaft_is_worse(run, tmp_path):
-    text = mechproof.examples()["spur-reducer"].read_text(encoding="utf-8")
-    (tmp_path / "wheel.toml").write_text(text.replace("gears.pinion", "gears.wheel"), encoding="utf-8")
-    found = run(tmp_path / "wheel.toml", part="pinion_shaft", formulas_only=True).quantities
+def test_its_wheel_shaft_is_worse(run):
+    found = run("spur-reducer", part="wheel_shaft", formulas_only=True).quantities
     assert found["K.fatigue_factor"].formula == approx(0.60, abs=0.005)
 
 

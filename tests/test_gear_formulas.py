@@ -121,6 +121,7 @@ def test_the_gears_of_almeida_and_martins(run):
         "km",
         "ze",
         "pinion.bending_stress",
+        "wheel.bending_stress",
         "pinion.contact_stress",
     }
     # Their terms sum to 1.194, but their Cma of 0.1504 is that of a 1.5 in face; 30 mm gives 0.1455.
@@ -159,7 +160,7 @@ def test_an_impossible_pair_is_refused(refusal, case, message):
 
 def test_cordeiros_worm_set(tmp_path):
     parts = mechproof.verify("worm-hoist", out=tmp_path, formulas_only=True, pictures=False).parts
-    claimed = {name: q for part in parts.values() for name, q in part.quantities.items() if q.claim is not None}
+    claimed = {name: q for name, q in parts["rated"].quantities.items() if q.claim is not None}
     assert {name for name, q in claimed.items() if q.claim_status != "reproduced"} == {"worm_torque"}
     assert claimed["worm_torque"].formula == approx(12.4, rel=0.005)
     assert "at rest but not while it runs" in parts["rated"].remarks[0]

@@ -204,3 +204,16 @@ def test_a_step_file_cut_short(refusal, tmp_path):
     BAR.val().exportStep(str(path := tmp_path / "bar.step"))
     path.write_bytes(path.read_bytes()[:4000])
     assert "damaged or cut short" in refusal(from_file(path))
+
+
+@pytest.mark.parametrize(("bar", "is_singular"), [(BAR, True), (cq.Workplane("YZ").circle(5).extrude(40), False)])
+def test_a_torque_is_singular_at_the_edge_of_any_face_but_a_round_one(run, bar, is_singular):
+    part = run(solid(bar, [{"faces": "<X"}], [{"faces": ">X", "mx": "1 N*m"}]), max_unknowns=5000)
+    assert any("edge of a shear load" in warning for warning in part.warnings) == is_singular
+
+
+def test_round_coordinates_do_not_crash_the_mesher(run):
+    """The size field of this bracket puts points on the borders of gmsh's octree."""
+    body = cq.Workplane().polyline([(0, 0), (40, 0), (40, 10), (10, 10), (10, 40), (0, 40)]).close().extrude(4)
+    (study,) = run(solid(body, [{"faces": ">Y"}], [{"faces": ">X", "fy": "-50 N"}]), max_unknowns=30_000).studies
+    assert "over the budget" in study.stopped

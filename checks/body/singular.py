@@ -15,7 +15,7 @@ from ...mesh.types import Array, Indices
 from ...solvers.wedge import is_singular
 
 if TYPE_CHECKING:
-    from .setup import Setup
+    from .setup import Load, Setup
 
 CORNER, RESTRAINT, LOAD = range(3)
 NAMES = ("sharp inner corner", "edge of a restraint", "edge of a shear load")
@@ -82,7 +82,9 @@ def _kind(setup: "Setup", seam: Seam, index: int) -> int:
     if not held.any():
         if angle > math.pi + 1e-3 and is_singular(round(angle, 3), (), (), setup.material.poisson):
             return CORNER
-        ends_here = (load for load in setup.loads if (seam.faces[0] in load.faces) != (seam.faces[1] in load.faces))
+        ends_here = [load for load in setup.loads if (seam.faces[0] in load.faces) != (seam.faces[1] in load.faces)]
+        if any(_twists_over_edge(setup, load, seam, index) for load in ends_here):
+            return LOAD
         # Where a shear traction stops on a smooth surface, stress grows with the logarithm of the distance.
         shears = any(_shears(load.force, load.moment, load.is_bearing, axes) for load in ends_here)
         return LOAD if shears and angle > 0.75 * math.pi else -1
@@ -93,6 +95,17 @@ def _kind(setup: "Setup", seam: Seam, index: int) -> int:
     normals = np.array([[0, 1, 0], [-math.sin(angle), math.cos(angle), 0]])
     mirrors = all((np.abs(own @ normal) > 0.999).all() for own, normal in zip(ways, normals, strict=True))
     return CORNER if mirrors else RESTRAINT
+
+
+def _twists_over_edge(setup: "Setup", load: "Load", seam: Seam, index: int) -> bool:
+    """A torque is spread as on a round shaft. On any other outline, its shear runs over the edge to a free face."""
+    if not any(load.moment):
+        return False
+    patches = [patch for patch in setup.survey.cad.patches if int(patch.name) in load.faces]
+    arm = seam.points[index] - np.average([own.centre for own in patches], 0, [own.measure for own in patches])
+    turn = 0.0 if seam.faces[0] in load.faces else seam.angles[index]
+    across = np.array([math.cos(turn), math.sin(turn), 0]) @ seam.axes[index]
+    return bool(abs(np.cross(load.moment, arm) @ across) > 0.1 * np.linalg.norm(load.moment) * np.linalg.norm(arm))
 
 
 def _shears(force: tuple[float, ...], moment: tuple[float, ...], is_bearing: bool, axes: Array) -> bool:
