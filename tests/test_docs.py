@@ -1,4 +1,9 @@
+import json
 import re
+import runpy
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +23,7 @@ def blocks(language):
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_the_cases_shown_pass_and_their_claims_reproduce(text, tmp_path):
     (tmp_path / "case.toml").write_text(text, encoding="utf-8")
+    (tmp_path / "bracket.step").touch()
     assert mechproof.verify(tmp_path / "case.toml", out=tmp_path, formulas_only=True, strict=True).exit_status == 0
 
 
@@ -38,7 +44,30 @@ def test_every_key_and_material_is_documented():
     assert not {key for key in keys if not re.search(rf"[`\[\s]{key}(`|\.| =)", manual)}
 
 
+def test_the_reference_and_the_schema_are_current():
+    written = runpy.run_path(str(ROOT / "scripts/write_docs.py"))["reference"]()
+    assert (ROOT / "docs/reference.md").read_text("utf-8") == written
+    assert json.loads((ROOT / "docs/case.schema.json").read_text("utf-8")) == mechproof.case_schema()
+
+
+def test_the_tutorial_runs_as_written(tmp_path):
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    (tmp_path / "overhung.toml").write_text(re.search("```toml\n(.*?)```", page, re.S)[1], encoding="utf-8")
+    commands = re.findall("^mechproof (.*)", page, re.M)
+    assert len(commands) == 4
+    for command in commands:
+        words = shlex.split(command) + ["--screenshot", "view.png"] * command.startswith("view")
+        assert subprocess.run([sys.executable, "-m", "mechproof", *words], cwd=tmp_path).returncode == 0
+
+
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
+    def anchors(page):
+        headings = re.findall("^#+ (.*)", page.read_text("utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    found = ((page, re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))) for page in PAGES)
+    links = {(page.parent / file if file else page, anchor) for page, own in found for file, anchor in own}
     assert links
-    assert not [link for page, link in links if not (page.parent / link).exists()]
+    assert not [
+        (file, anchor) for file, anchor in links if not file.exists() or (anchor and anchor not in anchors(file))
+    ]
