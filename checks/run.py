@@ -22,8 +22,6 @@ from .kinds import CHECKS
 from .verdicts import expectation_problems, judge
 
 _GB_FOR_A_LANE = 3.0
-_NO_FE = "worm_set", ("rating",)
-"""Its CAD model takes long, and nothing of it is solved."""
 
 
 def verify(
@@ -196,11 +194,7 @@ def _measure(flow: Flow, job: Job, earlier: Path | None) -> None:
     if earlier and cache.restore(job, key, earlier):
         job.progress(f"{job.name}: unchanged, so not solved again")
         return
-    if (
-        job.settings.files
-        and hasattr(CHECKS[part.kind], "shape")
-        and (part.kind, getattr(part, "analyses", None)) != _NO_FE
-    ):
+    if job.settings.files and part.wants_cad and hasattr(CHECKS[part.kind], "shape"):
         job.start_workers()
         with job.step("building the CAD model"):
             job.write_step(CHECKS[part.kind].shape(flow.case, part))

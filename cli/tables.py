@@ -14,7 +14,7 @@ from ..model.results import Quantity, Result
 from ..model.wording import Cell
 
 if TYPE_CHECKING:
-    from ..checks.spectrum import SpectrumResult
+    from ..checks.spectrum.result import SpectrumResult
     from ..checks.sweep import SweepResult
 
 _MOST_ROWS, _MOST_COLUMNS = 40, 3

@@ -1,14 +1,13 @@
 """The keys that the parts of free shape share: `solid` and `housing`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
+from .analysed import Analysed
 from .errors import Problem
-from .expectations import Part
-from .fatigue import Fatigue
 from .materials import Material
-from .schema import Force, ModeCount, Name, Position, Size, Table
+from .schema import Force, Name, Position, Size, Table
 from .shaft_loads import Ratio
 
 Point = Annotated[tuple[Position, ...], Field(min_length=3, max_length=3)]
@@ -34,33 +33,14 @@ class Probe(Table):
     """Its x, y and z, on or in the body."""
 
 
-class Body(Part):
+class Body(Analysed):
     """A part that is solved whole, in three dimensions."""
 
-    material: str
-    """One of the case's `materials`, or a name from the built-in library."""
-    analyses: Annotated[tuple[Literal["static", "fatigue", "modal"], ...], Field(min_length=1)] | None = None
-    """Left out: static, and fatigue too if there is a `fatigue` table."""
     probes: Annotated[tuple[Probe, ...], Field(max_length=30)] = ()
-    fatigue: Fatigue | None = None
     load_ratio: Ratio = 0.0
     """Each load's other extreme over its given value: 0 on and off, -1 reversed, 1 steady."""
-    modes: ModeCount = 6
-    """How many natural frequencies to find."""
     singular_margin: Size | None = None
     """How far the `_clear` quantities keep from singular places. Left out, the volume over the surface's area."""
-
-    @property
-    def checks_fatigue(self) -> bool:
-        return self.fatigue is not None and (self.analyses is None or "fatigue" in self.analyses)
-
-    @property
-    def checks_stress(self) -> bool:
-        return self.analyses is None or set(self.analyses) != {"modal"}
-
-    @property
-    def checks_modes(self) -> bool:
-        return "modal" in (self.analyses or ())
 
 
 def body_problems(body: Body, material: Material | None) -> list[Problem]:

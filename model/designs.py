@@ -63,15 +63,8 @@ def listed(path: str | Path) -> list[Design]:
             for line in decode(Path(path).read_bytes()).split("\n")
             if line.strip(" \t;,|") and not line.startswith("sep=")
         ]
-        # Title rows may stand above the keys, which are the first row made of nothing but dotted names.
-        is_keys = (
-            re.fullmatch(
-                r"""(?:["\s]*[^\W\d][\w -]*(?:\[\d+\]|\.[\w -]+)+(?: *[(\[][^()\[\]]*[)\]])?["\s]*[;,|]*)+""",
-                line[:2000],
-            )
-            for line in lines[:30]
-        )
-        start = next((index for index, match in enumerate(is_keys) if match), 0)
+        # Title rows may stand above the keys, which are the first row made of nothing but names, one of them dotted.
+        start = next((index for index, line in enumerate(lines[:30]) if _is_keys(line)), 0)
         separator = next((mark for mark in "\t;|," if mark in "".join(lines[start : start + 1]).strip()), ";")
         headings, *rows = (
             csv.reader(io.StringIO("\n".join(lines[start:])), delimiter=separator, skipinitialspace=True)
@@ -93,9 +86,23 @@ def listed(path: str | Path) -> list[Design]:
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(str(path), [Problem("", str(getattr(error, "strerror", None) or error))]) from None
     return [
-        {key: f"{cell.strip()} {unit}".strip() for (key, unit), cell in zip(keys, row, strict=False) if cell.strip()}
+        {
+            key: f"{cell.strip()} {unit * _is_bare(cell)}".strip()
+            for (key, unit), cell in zip(keys, row, strict=False)
+            if cell.strip()
+        }
         for row in rows
     ]
+
+
+def _is_keys(line: str) -> bool:
+    cells = [re.sub(r"[(\[][^\d].*", "", cell).strip('" ') for cell in re.split(r"[\t;,|]", line[:2000])]
+    names = [re.fullmatch(r"[^\W\d][\w -]*((?:\[\d+\]|\.[\w -]+)*)", cell) for cell in cells if cell]
+    return all(names) and any(name and name[1] for name in names)
+
+
+def _is_bare(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\d\s.,/eE+−-]+", cell))
 
 
 def applied(tables: dict[str, Any], design: Design) -> dict[str, Any]:
@@ -140,6 +147,7 @@ def _path(tables: dict[str, Any], key: str) -> list[str | int]:
             str(step): (step,)
             for step in (range(len(found)) if isinstance(found, list) else found if isinstance(found, dict) else ())
         }
+        word = word if word in options else next((own for own in options if own.casefold() == word.casefold()), word)
         if word not in options and position == len(words) and isinstance(found, dict):
             return [*path, word]
         if word not in options:

@@ -75,6 +75,11 @@ class Part(Table):
         return {key: value for key, value in self if key.endswith("material") and value is not None}
 
     @property
+    def wants_cad(self) -> bool:
+        """Whether `verify` writes its STEP file, if its kind has one."""
+        return True
+
+    @property
     def reads(self) -> tuple[str, ...]:
         """The parts whose FE results it needs."""
         return ()

@@ -5,14 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .expectations import Part
-from .fatigue import Fatigue, Fraction, Surface
+from .analysed import Analysed
+from .fatigue import Fraction, Surface
 from .schema import (
     TOUCHING,
     Angle,
     Inertia,
     Mass,
-    ModeCount,
     Name,
     Number,
     Position,
@@ -155,14 +154,10 @@ class Code(Table):
     """Likewise on the torque."""
 
 
-class Shaft(Part):
+class Shaft(Analysed):
     """A stepped, solid or hollow shaft."""
 
     kind: Literal["shaft"]
-    material: str
-    """One of the case's `materials`, or a name from the built-in library."""
-    analyses: Annotated[tuple[Literal["static", "fatigue", "modal"], ...], Field(min_length=1)] | None = None
-    """Left out: static, and fatigue too if there is a `fatigue` table."""
     model: Literal["auto", "3d"] = "auto"
     """With "3d", round features are solved in 3D too."""
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)]
@@ -180,22 +175,7 @@ class Shaft(Part):
     """The sense of rotation, by the right-hand rule. It gives the sign of the torque that `power` stands for."""
     duty: Literal["rated", "starting"] = "rated"
     """With "starting", the loads that come from a drive are those of its starting torque."""
-    fatigue: Fatigue | None = None
     code: Code | None = None
-    modes: ModeCount = 6
-    """How many natural frequencies to find."""
-
-    @property
-    def checks_fatigue(self) -> bool:
-        return self.fatigue is not None and (self.analyses is None or "fatigue" in self.analyses)
-
-    @property
-    def checks_stress(self) -> bool:
-        return self.analyses is None or set(self.analyses) != {"modal"}
-
-    @property
-    def checks_modes(self) -> bool:
-        return "modal" in (self.analyses or ())
 
     @property
     def is_held(self) -> bool:

@@ -48,6 +48,11 @@ class WormSet(Driven):
 
     LOADS: ClassVar[tuple[str, ...]] = ("torque", "power", "wheel_torque")
 
+    @property
+    def wants_cad(self) -> bool:
+        """The wheel's takes long, and a rating does not use it."""
+        return "root" in self.analyses
+
     @model_validator(mode="after")
     def _one_way_to_each_size(self) -> Self:
         if (self.module is None) == (self.wheel_diameter is None):

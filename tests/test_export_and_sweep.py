@@ -164,3 +164,10 @@ def test_on_a_real_cluster_that_loses_a_worker_and_sees_none_of_the_files(tmp_pa
         vary = {"loads[0].fx": "1:6 kN:6"}
         result = mechproof.sweep(case, vary=vary, scheduler=address, out=tmp_path / "out", progress=after_the_first)
     assert [row["quantities"]["part.peak_von_mises"]["fe"] for row in result.rows] == approx([10, 20, 30, 40, 50, 60])
+
+
+def test_designs_under_a_title_with_units_twice_and_keys_in_capitals(tmp_path):
+    text = "Trials, second round\n\nA.radius (mm),MATERIAL\n1.5 mm,SAE 1020\n2,SAE 1045\n"
+    (tmp_path / "designs.csv").write_text(text, encoding="utf-8")
+    rows = mechproof.sweep("stepped-shaft", designs=tmp_path / "designs.csv", out=tmp_path, formulas_only=True).rows
+    assert [(row["values"]["A.radius"], row["error"]) for row in rows] == [("1.5 mm", None), ("2 mm", None)]

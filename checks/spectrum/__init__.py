@@ -2,77 +2,32 @@
 
 import json
 import math
-import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
-from ..model.errors import InputError, Problem
-from ..model.reader import CaseSource, load_case
-from ..model.record import Record, read_record
-from ..model.results import load_result
-from ..postproc import diagnosis, spectra
-from ..postproc.diagnosis import Peak
-from ..postproc.lines import Line, Train
-from ..postproc.plots import COLOURS, stacked_axes
-from . import cache, output
-from .flow import Flow, Refusal
-from .run import prepared
-from .train import plain_train, train_of
+from ...model.errors import InputError, Problem
+from ...model.reader import CaseSource
+from ...model.reader import load_case as load_case
+from ...model.record import Record, read_record
+from ...model.results import load_result as load_result
+from ...postproc import diagnosis, spectra
+from ...postproc.diagnosis import Peak as Peak
+from ...postproc.lines import Line, Train
+from ...postproc.plots import COLOURS as COLOURS
+from ...postproc.plots import stacked_axes as stacked_axes
+from .. import cache as cache
+from .. import output
+from ..flow import Flow as Flow
+from ..flow import Refusal as Refusal
+from ..run import prepared as prepared
+from ..train import plain_train as plain_train
+from ..train import train_of as train_of
+from .diagrams import draw
+from .machine import SIDEBANDS, Machine, Source, machine_of
+from .result import Growth, SpectrumResult
 
-_ORDERS, _HARMONICS, _SIDEBANDS, _MOST_PEAKS = 6, 6, 4, 60
+_MOST_PEAKS = 60
 _BINS_A_TURN = 40
-
-Source = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Growth:
-    """A line beside the baseline's. One that the baseline's noise hid counts as being as high as that noise."""
-
-    label: str
-    frequency: float
-    baseline: float
-    amplitude: float
-    ratio: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class SpectrumResult:
-    """What spectrum.json holds. Amplitudes are peak values in the record's own unit, and frequencies are in Hz."""
-
-    format: int = 1
-    channel: str
-    rate: float
-    samples: int
-    resolution: float
-    rms: float
-    crest_factor: float
-    kurtosis: float
-    speed_rpm: float | None
-    """Of the first driving gear or shaft, as the record shows it."""
-    peaks: tuple[Peak, ...]
-    envelope_band: tuple[float, float]
-    envelope_peaks: tuple[Peak, ...]
-    modulation: dict[str, float]
-    """By gear, the depth to which it modulates its mesh."""
-    grown: tuple[Growth, ...]
-    findings: tuple[str, ...]
-    warnings: tuple[str, ...]
-    folder: str = ""
-
-
-@dataclass
-class _Machine:
-    train: Train = field(default_factory=lambda: Train({}, ()))
-    nominal: float = 0.0
-    reach: float = 4.0
-    modes: dict[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def lines(self) -> list[Line]:
-        return list(self.train.lines(_ORDERS, _HARMONICS, _SIDEBANDS))
 
 
 @dataclass(frozen=True)
@@ -84,7 +39,7 @@ class _Seen:
     amplitudes: dict[Line, float]
 
     @classmethod
-    def of(cls, record: Record, machine: _Machine) -> "_Seen":
+    def of(cls, record: Record, machine: Machine) -> "_Seen":
         slowest = machine.nominal * min(machine.train.shafts.values(), default=0)
         resolution = slowest / _BINS_A_TURN or max(4 / len(record.samples), 2**-16) * record.rate
         spectrum, lines = spectra.Spectrum.of(record.samples, record.rate, resolution), machine.lines
@@ -121,7 +76,7 @@ def spectrum(
     `case` names the peaks. `results` is the folder where `verify` left its modes; NAME-results by default.
     `speed_rpm` is about the speed during the record, and `band` the envelope's, in Hz.
     """
-    machine, own = _machine(case, speed_rpm, results), read_record(record, rate, channel)
+    machine, own = machine_of(case, speed_rpm, results), read_record(record, rate, channel)
     seen, nyquist = _Seen.of(own, machine), own.rate / 2
     speed, step, lines = seen.speed or machine.nominal, seen.spectrum.step, machine.lines
     low, high = band or _band(machine.train, seen, nyquist)
@@ -171,62 +126,8 @@ def spectrum(
         for name, each in (("spectrum", seen.spectrum), ("envelope", outline)):
             rows = (f"{f:.7g},{a:.5g}\n" for f, a in zip(each.frequencies, each.amplitudes, strict=True))
             (staging / f"{name}.csv").write_text("frequency_Hz,amplitude\n" + "".join(rows), encoding="utf-8")
-        _draw(staging / "spectrum.png", result, seen.spectrum, outline, healthy and healthy.spectrum, machine.modes)
+        draw(staging / "spectrum.png", result, seen.spectrum, outline, healthy and healthy.spectrum, machine.modes)
     return result
-
-
-def _machine(source: CaseSource | None, speed_rpm: float | None, results: Source | None) -> _Machine:
-    if speed_rpm is not None and not 0 < speed_rpm < 1e7:
-        raise InputError("--speed", [Problem("", "it must be greater than zero, and finite.")])
-    if source is None:
-        return _Machine(plain_train(()), speed_rpm / 60, 1.1) if speed_rpm else _Machine()
-    case = load_case(source)
-    flow = prepared(case, None, with_cad=False)[0]
-    train, speed = _train(flow)
-    if not (nominal := (speed_rpm or 0) / 60 or (speed or 0) / math.tau):
-        raise InputError(case.source, [Problem("parts", "no gear set or shaft has a speed. Give one, or use --speed.")])
-    machine, folder = (
-        _Machine(train, nominal, 1.1 if speed_rpm else 4.0),
-        Path(results or f"{Path(case.source).stem}-results"),
-    )
-    known = load_result(folder).parts if results or (folder / output.RESULTS).exists() else {}
-    for name, part in flow.parts.items():
-        machine.modes |= {
-            f"{name} mode {n}": f / math.tau for n, f in enumerate(getattr(part, "frequencies", ()), start=1)
-        }
-        if getattr(part, "checks_modes", False):
-            is_current = name in known and known[name].input_hash == cache.inputs_of(case, part)
-            found = (
-                {key: q.fe for key, q in known[name].quantities.items() if key.startswith("frequency_") and q.fe}
-                if is_current
-                else {}
-            )
-            machine.modes |= {f"{name} mode {key.removeprefix('frequency_')}": value for key, value in found.items()}
-            machine.warnings += [f"{folder} holds no modes of {name} as it is now. Run verify to have them named."] * (
-                not found
-            )
-    return machine
-
-
-def _train(flow: Flow) -> tuple[Train, float | None]:
-    """Of the case's gear sets that a drive feeds, or else of all; with no gears, of its first turning shaft."""
-    gears = [name for name, part in flow.parts.items() if part.kind in ("spur_pair", "worm_set")]
-    drivers = {getattr(part, "driven_by", None) for part in flow.parts.values()}
-    gears = [name for name in gears if flow.parts[name].driven_by or name in drivers] or gears
-    try:
-        train, speed = train_of(flow, "parts", sorted(gears, key=lambda name: flow.parts[name].driven_by in gears))
-    except Refusal as refusal:
-        raise InputError(flow.case.source, [Problem("parts", own.cause) for own in refusal.problems]) from None
-    shafts = dict(train.shafts)
-    for name, part in flow.parts.items():
-        if part.kind in ("drive", "shaft") and part.speed and (speed or not gears):
-            speed = speed or part.speed
-            shafts |= (
-                {name: part.speed / speed}
-                if all(abs(part.speed / speed / own - 1) > 1e-3 for own in shafts.values())
-                else {}
-            )
-    return Train(shafts or {"shaft": 1.0}, train.meshes), speed
 
 
 def _band(train: Train, seen: _Seen, nyquist: float) -> tuple[float, float]:
@@ -236,12 +137,12 @@ def _band(train: Train, seen: _Seen, nyquist: float) -> tuple[float, float]:
         return nyquist / 4, 0.9 * nyquist
     line = max(carriers, key=seen.amplitudes.__getitem__)
     mesh = next(mesh for mesh in train.meshes if mesh.name == line.source)
-    half = min((_SIDEBANDS + 0.5) * max(train.shafts[name] for name in mesh.shafts), 0.49 * mesh.order) * seen.speed
+    half = min((SIDEBANDS + 0.5) * max(train.shafts[name] for name in mesh.shafts), 0.49 * mesh.order) * seen.speed
     half = max(half, 5 * seen.spectrum.step)
     return max(line.order * seen.speed - half, 0), min(line.order * seen.speed + half, nyquist)
 
 
-def _doubts(machine: _Machine, seen: _Seen, nyquist: float) -> list[str]:
+def _doubts(machine: Machine, seen: _Seen, nyquist: float) -> list[str]:
     speed, found = seen.speed or machine.nominal, []
     above = [
         f"{line.label} ({line.order * speed:.5g} Hz)"
@@ -266,7 +167,7 @@ def _doubts(machine: _Machine, seen: _Seen, nyquist: float) -> list[str]:
     return found
 
 
-def _growth(machine: _Machine, seen: _Seen, healthy: _Seen, nyquist: float) -> tuple[list[Growth], list[str]]:
+def _growth(machine: Machine, seen: _Seen, healthy: _Seen, nyquist: float) -> tuple[list[Growth], list[str]]:
     """Lines are followed by their order, since two runs never share a speed; other peaks by their frequency."""
     grown, ratios, rises = [], {}, {}
     lines = {amplitude: line for line, amplitude in seen.amplitudes.items()}
@@ -290,43 +191,3 @@ def _growth(machine: _Machine, seen: _Seen, healthy: _Seen, nyquist: float) -> t
             if line and amplitude >= diagnosis.GROWN * before * carried:
                 ratios[line], rises[line] = amplitude / before, amplitude - before * carried
     return grown, list(diagnosis.faults(machine.train, ratios, rises))
-
-
-def _draw(
-    path: Path,
-    result: SpectrumResult,
-    own: spectra.Spectrum,
-    outline: spectra.Spectrum,
-    healthy: spectra.Spectrum | None,
-    modes: dict[str, float],
-) -> None:
-    def mark(axes: Any, peaks: tuple[Peak, ...]) -> None:
-        for peak in sorted(peaks, key=lambda peak: -peak.amplitude)[:8]:
-            axes.plot(peak.frequency, peak.amplitude, "v", color=COLOURS[1], markersize=4)
-            if peak.label and peak.kind != "sideband":
-                axes.annotate(
-                    peak.label.split(",")[0],
-                    (peak.frequency, peak.amplitude),
-                    (4, 2),
-                    textcoords="offset points",
-                    fontsize="small",
-                )
-
-    with stacked_axes(path, [2.6, 1.8], shared=False) as (upper, lower):
-        if healthy:
-            upper.plot(healthy.frequencies, healthy.amplitudes, color="0.6", linewidth=0.6, label="baseline")
-        upper.plot(own.frequencies, own.amplitudes, color=COLOURS[0], linewidth=0.6, label=result.channel)
-        upper.axvspan(*result.envelope_band, color="0.92", label="envelope's band")
-        for index, frequency in enumerate(modes.values()):
-            upper.axvline(frequency, color=COLOURS[2], linestyle=":", label=None if index else "modes")
-        top = float(own.amplitudes.max())
-        upper.set(yscale="log", xlim=(0, result.rate / 2), ylim=(top / 3e4, 3 * top), ylabel="amplitude")
-        upper.legend(loc="upper right")
-        lower.plot(outline.frequencies, outline.amplitudes, color=COLOURS[0], linewidth=0.8)
-        lower.set(
-            xlim=(0, (result.envelope_band[1] - result.envelope_band[0]) / 2),
-            xlabel="frequency (Hz)",
-            ylabel="envelope's amplitude",
-        )
-        mark(upper, result.peaks)
-        mark(lower, result.envelope_peaks)
