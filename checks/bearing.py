@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from ..model.bearing import Bearing
 from ..model.case import Case
 from ..model.errors import Problem
 from ..model.shaft import Support
+from ..postproc.plots import panels
+from ..postproc.sketch import Sketch
 from .flow import Flow, Refusal
 from .job import Calculation, Formula, Job
 from .shaft.by_formula import ShaftFormulas
@@ -95,7 +98,7 @@ def calculate(_: Case, part: Bearing) -> Calculation | list[Problem]:
     overloaded = part.type == "deep_groove_ball" and sheet["f_A"] * sheet["F_a"] > 0.5 * (
         part.static_rating or math.inf
     )
-    return Calculation(sheet.found, inputs, assumptions, warnings * overloaded)
+    return Calculation(sheet.found, inputs, assumptions, warnings * overloaded, partial(_draw, part))
 
 
 def measure(_: Case, part: Bearing, calculation: Calculation, job: Job) -> None:
@@ -186,3 +189,27 @@ def _fitting(sheet: Worksheet, part: Bearing) -> None:
             sheet["Delta"] > 0.05
         )
         sheet.found["bore_mismatch"] = replace(sheet.found["bore_mismatch"], warnings=warnings, must="<= 0.05 mm")
+
+
+def _draw(part: Bearing, job: Job) -> None:
+    bore = part.bore or part.seat_diameter
+    inner = (bore or (part.outer_diameter or 2) / 2) / 2
+    outer = (part.outer_diameter or 4 * inner) / 2
+    ring, half = (outer - inner) / 4, 0.45 * (outer - inner)
+    with panels(job.figure("sketch", "The bearing and its loads. Only a diameter shown is to scale."), [1]) as (axes,):
+        sketch = Sketch(axes, 2 * outer)
+        sketch.box(-outer, -inner, outer, inner, hollow=True)
+        for side in (1, -1):
+            sketch.box(-half, side * inner, half, side * (inner + ring))
+            sketch.box(-half, side * (outer - ring), half, side * outer)
+            if part.type.endswith("ball"):
+                sketch.circle((0, side * (inner + outer) / 2), 2 * ring, hollow=True)
+            else:
+                sketch.box(-ring, side * (inner + ring), ring, side * (outer - ring), hollow=True)
+            sketch.held((-half, side * outer), (half, side * outer))
+        for direction, load in (((0, -1), part.radial_load), ((1, 0), part.axial_load)):
+            if load:
+                sketch.force((0, 0), direction, load)
+        for diameter, offset in ((bore, 0.1), (part.outer_diameter, 0.25)):
+            if diameter:
+                sketch.dimension((-outer, -diameter / 2), (-outer, diameter / 2), offset, f"Ø{diameter:g}")

@@ -113,5 +113,5 @@ def _draw(part: BeltDrive, sheet: Worksheet, job: Job) -> None:
             sketch.line(
                 *((x + r * sine, side * r * math.sqrt(1 - sine**2)) for x, r in zip((0, centres), radii, strict=True))
             )
-        sketch.force((centres, 0), (-1, 0), f"{sheet['F_s']:.4g} N")
+        sketch.force((centres, 0), (-1, 0), sheet["F_s"])
         sketch.dimension((0, 0), (centres, 0), -0.06 - max(radii) / (centres + sum(radii)))

@@ -1,12 +1,15 @@
 """The check of a bolted joint, after Budynas and Nisbett, Shigley's Mechanical Engineering Design."""
 
 import re
+from functools import partial
 
 from ..formulas import bolts
 from ..model.bolt import Bolt
 from ..model.case import Case
 from ..model.errors import Problem
-from .job import Calculation
+from ..postproc.plots import panels
+from ..postproc.sketch import Sketch
+from .job import Calculation, Job
 from .worksheet import Worksheet
 
 _SIZE = re.compile(r"M\s*(\d+(?:[.,]\d+)?)(?:\s*[x×]\s*(\d+(?:[.,]\d+)?))?", re.IGNORECASE)
@@ -48,7 +51,8 @@ def calculate(_: Case, part: Bolt) -> Calculation | list[Problem]:
         "The bolts share the load evenly, with no prying or bending, and are sheared through their threads.",
         "Tightening torsion, settling, thread stripping and crushing of the members are not checked.",
     )
-    return Calculation(sheet.found, inputs, assumptions, tuple(warnings * (not endurance and part.load_ratio < 1)))
+    warnings *= not endurance and part.load_ratio < 1
+    return Calculation(sheet.found, inputs, assumptions, tuple(warnings), partial(_draw, part, diameter))
 
 
 def _thread(part: Bolt) -> tuple[float, float, str]:
@@ -102,3 +106,20 @@ def _shear(sheet: Worksheet, part: Bolt, swings: bool) -> None:
             f"{how}, with the shear stress set against the tensile strengths",
         )
         sheet.forbid("shear_fatigue_direct", "it overstates the factor by √3. Require shear_fatigue_factor.")
+
+
+def _draw(part: Bolt, size: float, job: Job) -> None:
+    grip = 0.8 * size * (part.shear_planes + 1)
+    with panels(job.figure("sketch", "One bolt and its share of the loads. The members are nominal."), [1]) as (axes,):
+        sketch = Sketch(axes, 5 * size)
+        for layer in range(part.shear_planes + 1):
+            sketch.box(-2.5 * size, 0.8 * size * layer, 2.5 * size, 0.8 * size * (layer + 1), hollow=True)
+        sketch.box(-size / 2, -size, size / 2, grip)
+        for bottom in (-0.7 * size, grip):
+            sketch.box(-0.8 * size, bottom, 0.8 * size, bottom + 0.7 * size)
+        sketch.held((-2.5 * size, 0), (-2.5 * size, 0.8 * size))
+        sketch.dimension((-size / 2, -size), (size / 2, -size), -0.08, f"Ø{size:g}")
+        if part.tension:
+            sketch.force((1.6 * size, grip), (0, 1), part.tension / part.count)
+        if part.shear:
+            sketch.force((2.5 * size, 1.2 * size), (1, 0), part.shear / part.count)

@@ -129,4 +129,4 @@ def _draw(sheet: Worksheet, job: Job) -> None:
         sketch.dimension((-half, top), (half, top), 0.1)
         sketch.dimension((-half, floor), (-half, top), 0.45)
         sketch.dimension((-radius, 0), (radius, 0), -0.6, f"Ø{2 * radius:g}")
-        sketch.force((half, radius), (1, 0), f"{sheet['F']:.4g} N")
+        sketch.force((half, radius), (1, 0), sheet["F"])

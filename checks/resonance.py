@@ -109,7 +109,7 @@ def measure(_: Case, part: Resonance, calculation: Calculation, job: Job) -> Non
         top = max(line.order for line in lines) * max(part.speed_range or ()) / math.tau
         short = [key for key, own in chosen.items() if (own[-1].value or 0) < top and value > 0]
         warnings = [
-            f"Lines reach {top:.4g} Hz, above the highest mode found for {key}. Raise its `modes`." for key in short
+            f"Lines reach {top:.5g} Hz, above the highest mode found for {key}. Raise its `modes`." for key in short
         ]
         job.measured[name] = Measured(
             value,
@@ -161,7 +161,7 @@ def _closest(part: Resonance, modes: Mapping[str, Sequence[float]]) -> list[str]
     for margin, name, mode, line in sorted(each, key=lambda own: own[0])[:5]:
         where = f"comes within {100 * margin:.1f} % of" if margin else f"crosses, at {60 * mode / line.order:.5g} rpm,"
         if not found or margin < 0.1:
-            found[f"{line.label} {where} the {mode:.4g} Hz mode ({name})."] = None
+            found[f"{line.label} {where} the {mode:.5g} Hz mode ({name})."] = None
     return list(found)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.wording import figure
 from .plots import COLOURS
 
 Point = Sequence[float]
@@ -40,11 +41,13 @@ class Sketch:
     def label(self, at: Point, text: str) -> None:
         self._axes.annotate(text, at, (0, 3), textcoords="offset points", ha="center", va="bottom")
 
-    def force(self, at: Point, direction: Point, text: str) -> None:
+    def force(self, at: Point, direction: Point, newtons: float) -> None:
         tip = np.add(at, np.multiply(direction, 0.18 * self._size / math.hypot(*direction)))
         self._arrow(at, tip, "-|>", COLOURS[1], 1.8)
         side = "left" if direction[0] >= 0 else "right"
-        self._axes.text(*tip, f" {text} ", color=COLOURS[1], ha=side, va="bottom" if direction[1] >= 0 else "top")
+        self._axes.text(
+            *tip, f" {figure(newtons)} N ", color=COLOURS[1], ha=side, va="bottom" if direction[1] >= 0 else "top"
+        )
 
     def dimension(self, start: Point, end: Point, offset: float, text: str = "") -> None:
         """A line beside two points, to their left by a share of the size, with their distance or else `text`."""

@@ -113,7 +113,7 @@ def _draw(part: FractureSpecimen, force: float, job: Job) -> None:
             sketch.shape(np.maximum(width - top + top * np.cos(angles), front), top * np.sin(angles))
         for side in (1, -1):
             sketch.circle(centre := (0, side * fracture.HOLE_OFFSET * width), fracture.HOLE * width, hollow=True)
-            sketch.force(centre, (0, side), f"{force:.4g} N")
+            sketch.force(centre, (0, side), force)
         sketch.line((front, 0), (part.crack, 0), width=2)
         sketch.dimension((0, -top), (part.crack, -top), -0.06, f"a {part.crack:.5g}")
         sketch.dimension((0, -top), (width, -top), -0.15, f"W {width:g}")

@@ -42,6 +42,6 @@ def _view(layout: Layout, along: int, sketch: Sketch) -> None:
             sketch.circle((x, z), boss.bore, hollow=True)
             sketch.label((x, z + boss.diameter / 2), f"Ø{boss.bore:g} at z {z:.5g}")
             if size := math.hypot(*(force := (boss.end.force[across], boss.end.force[2]))):
-                sketch.force((x, z), force, f"{size:.4g} N")
+                sketch.force((x, z), force, size)
     sketch.dimension((-inside, bottom), (inside, bottom), -0.1, f"{2 * inside:.5g} inside, along {'xy'[across]}")
     sketch.dimension((reach, 0), (reach, part.height), -0.12)

@@ -65,7 +65,7 @@ def _draw(part: Lug, job: Job) -> None:
         sketch.box(back, -half, part.end, half)
         sketch.circle((0, 0), part.hole, hollow=True)
         sketch.held((back, -half), (back, half))
-        sketch.force((0, 0), (1, 0), f"{part.force / part.count:.5g} N")
+        sketch.force((0, 0), (1, 0), part.force / part.count)
         sketch.label((0, part.hole / 2), f"Ø{part.hole:g}")
         sketch.dimension((back, -half), (back, half), 0.07)
         sketch.dimension((0, half), (part.end, half), 0.06)

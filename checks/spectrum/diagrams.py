@@ -38,6 +38,7 @@ def draw(
             upper.axvline(frequency, color=COLOURS[2], linestyle=":", label=None if index else "modes")
         top = float(own.amplitudes.max())
         upper.set(yscale="log", xlim=(0, result.rate / 2), ylim=(top / 3e4, 3 * top), ylabel="amplitude")
+        upper.yaxis.set_major_formatter("{x:g}")
         upper.legend(loc="upper right")
         lower.plot(outline.frequencies, outline.amplitudes, color=COLOURS[0], linewidth=0.8)
         lower.set(
@@ -45,5 +46,6 @@ def draw(
             xlabel="frequency (Hz)",
             ylabel="envelope's amplitude",
         )
+        lower.margins(y=0.15)
         mark(upper, result.peaks)
         mark(lower, result.envelope_peaks)
