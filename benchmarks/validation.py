@@ -3,6 +3,7 @@
 Usage: python benchmarks/validation.py
 """
 
+import re
 import statistics
 import sys
 import tempfile
@@ -85,12 +86,16 @@ def table(*rows: list[str]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])) + "\n"
 
 
+def medians(rows: list[Row]) -> list[float]:
+    sure = [row for row in rows if not row.problem.doubt]
+    return [statistics.median(getattr(row, key) for row in sure) for key in ("share", "error")]
+
+
 def summary(tolerance: float, rows: list[Row]) -> list[str]:
     inside = [row for row in rows if row.error <= row.share + row.doubt]
     converged = [row for row in rows if row.convergence == "converged"]
-    bar, error = (
-        statistics.median(getattr(row, key) for row in rows if not row.problem.doubt) for key in ("share", "error")
-    )
+    bar, error = medians(rows)
+    in_3d = medians([row for row in rows if re.search("solid|submodel|3D", row.problem.path)])
     return [
         f"{100 * tolerance:g} %",
         str(len(converged)),
@@ -100,6 +105,7 @@ def summary(tolerance: float, rows: list[Row]) -> list[str]:
         percent(bar),
         percent(error),
         f"{bar / error:.1f}",
+        f"{in_3d[0] / in_3d[1]:.1f}",
     ]
 
 
@@ -127,6 +133,7 @@ def main() -> None:
         "median bar, %",
         "median error, %",
         "ratio",
+        "ratio in 3D",
     ]
     each = [["problem", "solver", "quantity", "reference", "by", "result at 1 %"]]
     each[0] += [f"error and bar at {100 * tolerance:g} %" for tolerance in TOLERANCES]
@@ -162,7 +169,8 @@ with {len(results[0.01])} known values, at three tolerances each.
 
 A value is inside its bar if the bar reaches the reference, to within half the reference's last printed digit and any
 doubt stated beside it. The error is taken from the reference as printed, so it includes the reference's own;
-the medians leave out references with a stated doubt.
+the medians leave out references with a stated doubt. On sections, a peak can fall between the nodes, which now and
+then costs 0.03 % and mostly far less. The bar must cover that, so there it is many times the usual error.
 
 {table(headings, *(summary(*pair) for pair in results.items()))}
 ## Singular, or only sharp?
