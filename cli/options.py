@@ -1,7 +1,7 @@
 """What several commands share: their options, and the display of progress."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -35,12 +35,21 @@ def share(option: str, typed: str) -> float:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal; in a log, a line for each solve or design."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield lambda step: typer.echo(step, err=True) if step.endswith(("unknowns", "again", "done")) else None
-        return
+    """A spinner on a terminal; in a log, a line for each solve or design. An interruption names the last step."""
+    console, last = Console(stderr=True), "reading the case"
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True) as display:
-        task = display.add_task("reading the case")
-        yield lambda step: display.update(task, description=step)
+    display = Progress(*columns, console=console, transient=True)
+    task = display.add_task(last)
+
+    def show(step: str) -> None:
+        nonlocal last
+        display.update(task, description=(last := step))
+        if not console.is_terminal and step.endswith(("unknowns", "again", "done")):
+            typer.echo(step, err=True)
+
+    try:
+        with display if console.is_terminal else nullcontext():
+            yield show
+    except KeyboardInterrupt:
+        typer.echo(f"Interrupted ({last}). Earlier results are kept.", err=True)
+        raise

@@ -8,6 +8,7 @@ import json
 import re
 import sys
 import tomllib
+from collections import Counter
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -94,7 +95,7 @@ def machine(name: str) -> str:
     folder = Path(f"{name}-results")
     result = mechproof.load_result(folder) if folder.exists() else mechproof.verify(name)
     notes = {
-        (part, key): claim.note
+        (part, key): claim.note or next((a.input for a in own.assumed if a.affects is None or key in a.affects), "")
         for part, own in mechproof.load_case(name).parts.items()
         for key, claim in own.claims.items()
     }
@@ -127,13 +128,17 @@ def machine(name: str) -> str:
         if own[2].agreement == "unconservative"
         and (own[2].claim or re.search("kt|fatigue_factor|root_stress$|deflection", own[1]))
     ]
+    counts = Counter(q.agreement for _, _, q in found if q.agreement).most_common()
+    verdicts = ", ".join(f"{count} × `{word}`" for word, count in counts)
     sections = {
         "Printed results that reproduce": "".join(f"- {part}: {keys}\n" for part, keys in good.items() if keys),
         "Printed results that differ": claimed("differs") and rows(claimed("differs"), "why"),
         "Printed results that rest on inputs which are lost or assumed": claimed("reference_only")
         and rows(claimed("reference_only"), "why"),
-        "What FE adds: where the formula errs on the unsafe side": unsafe and rows(unsafe, "the formula is"),
-        "Requirements": (own := [o for o in found if o[2].requirement]) and rows(own, "requirement"),
+        "What FE adds": f"Against FE, the formulas are: {verdicts}.\n"
+        + (f"\nThe chief ones that err on the unsafe side:\n\n{rows(unsafe, 'the formula is')}" if unsafe else ""),
+        "Requirements": (own := [o for o in found if o[2].requirement and (o[1], o[2].formula) != ("bore_mismatch", 0)])
+        and rows(own, "requirement"),
         "Findings": "".join(
             f"- {part}: {remark}\n"
             for part, own in result.parts.items()

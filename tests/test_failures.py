@@ -3,8 +3,11 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 import threading
 
+import psutil
 import pytest
 
 import mechproof
@@ -102,3 +105,16 @@ def test_without_opengl_the_numbers_stand(tmp_path, monkeypatch):
     result = mechproof.verify(CASE, out=tmp_path)
     assert result.exit_status == 0
     assert "apt-get install libosmesa6" in result.parts["shaft"].warnings[0]
+
+
+def test_ctrl_c_names_the_step_and_leaves_no_process(tmp_path):
+    command = [sys.executable, "-m", "mechproof", "verify", "cut-off-saw"]
+    with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        assert "unknowns" in process.stderr.readline()
+        workers = process.children()
+        process.terminate()
+        assert "Interrupted (arbor: " in process.stderr.read()
+        assert process.wait() == 130
+    assert workers
+    assert not [worker for worker in workers if worker.is_running()]
+    assert not list(tmp_path.glob("*/*"))

@@ -73,6 +73,14 @@ def test_torsion_at_the_middle_of_a_long_keyseat(run):
     assert_in_bar(found["K.kt_torsion_mid"], 2.767, 0.02)
 
 
+def test_the_lip_between_a_keyseat_and_the_shafts_end_does_not_set_its_kt(run):
+    near, far = (
+        run(shaft([(100, 20)], [keyseat(at, 30, 6, 3, 1)]), max_unknowns=60_000).quantities["K.kt_bending"].fe
+        for at in (16, 50)
+    )
+    assert near == approx(far, rel=0.05)
+
+
 def test_a_shoulder_is_the_same_from_either_side_and_at_any_scale(run):
     found = run(shaft([(900, 200), (900, 300)], [shoulder(900, 10)])).quantities
     for name, value in zip(KT, SHOULDERS[20, 30, 1], strict=True):

@@ -20,7 +20,7 @@ from . import fields, modes
 from .by_formula import WORST
 from .corners import corners, loaded_corners
 from .describe import fe_assumptions
-from .measures import Measures
+from .measures import CLEAR_OF_ENDS, Measures
 from .models import HalfSection, WholeSolid
 from .seating import Seat, between, loadings, seats_of
 from .shapes import whole_solid
@@ -115,6 +115,10 @@ def _stresses(shaft: Shaft, material: Material, section: Cad, calculation: Calcu
         sub = Submodel(measures, elastic, *cut_out, index, low, high, inherited[feature.name], slight)
         found = refine(Model(f"submodel of {feature.name}", (piece,), 3, sub.sizing, sub.solve, order=3), job)
         _record(job, found, material)
+        clearance = CLEAR_OF_ENDS * shaft.net_section(feature)[0]
+        if isinstance(feature, Keyseat) and min(feature.at, shaft.length - feature.at) < clearance:
+            for name in (name for name in found if ".kt_" in name):
+                job.warn(name, "The keyseat is so near the shaft's end that Kt depends on how the load enters there.")
         if job.settings.files:
             fields.write_submodel(job, measures, sub.last, feature)
 

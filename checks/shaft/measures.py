@@ -18,6 +18,9 @@ from ..strength import Strength
 from .notches import notch_radius, notches
 from .seating import AXIAL, BENDING, KINDS, TORSION, TURNED
 
+CLEAR_OF_ENDS = 0.75
+"""In diameters, how far from the shaft's ends a keyseat's Kt is sought."""
+
 FACTORS = ("yield_factor", "fatigue_factor", "first_cycle_yield")
 """Their fields hold the inverse, which peaks where the factor is least and stays finite where there is no stress."""
 
@@ -53,9 +56,13 @@ class Measures:
             "kt_bending": principal_over_turn(unit[:, BENDING], unit[:, TURNED]) * section.modulus,
             "kt_torsion": largest_shear(unit[:, TORSION]) * 2 * section.modulus,
         }
-        if isinstance(feature, Keyseat):
-            fields["kt_torsion_mid"] = fields["kt_torsion"] * (np.abs(points[:, 0] - feature.at) <= feature.radius / 2)
-        return fields
+        if not isinstance(feature, Keyseat):
+            return fields
+        # The unit loads enter at the end faces, and would bend the thin lip that a keyseat leaves there.
+        gaps, middle = (np.minimum(x, self.shaft.length - x) for x in (points[:, 0], feature.at))
+        clear = gaps >= min(CLEAR_OF_ENDS * section.diameter, middle)
+        mid = fields["kt_torsion"] * (np.abs(points[:, 0] - feature.at) <= feature.radius / 2)
+        return {name: field * clear for name, field in fields.items()} | {"kt_torsion_mid": mid}
 
     def readings(
         self, fields: Mapping[str, Array], points: Array, resolved: Mask | None = None, inherited: float = 0.0
