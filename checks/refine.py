@@ -10,7 +10,7 @@ from ..mesh.types import Mesh, Sizing
 from ..model.errors import ComputationError
 from ..model.results import Convergence, MeshLevel, Study, Trace
 from ..model.settings import Settings
-from ..postproc.convergence import LEAST_LEVELS, Bar, diverges, error_bar
+from ..postproc.convergence import LEAST_LEVELS, Bar, diverges, energy_tail, error_bar
 from ..solvers.deck import Deck
 from ..solvers.linear import expected_memory
 from . import parallel
@@ -38,6 +38,8 @@ class Reading:
     location: tuple[float, ...] | None = None
     scale: float = 0.0
     """What the tolerance is a share of, if that is more than the value."""
+    energy: float | None = None
+    """The mesh's estimated error energy, for a value whose error is in proportion to it."""
     minor: bool = False
     """It matters too little to refine for, unless the case claims or requires it."""
     if_diverging: str = ""
@@ -195,6 +197,9 @@ def _verdict(
         model.order,
         biased=model.bodies[0].dimension == 3,
     )
+    if last.energy is not None:
+        tail = energy_tail([readings[name].energy or 0.0 for readings in history], values)
+        bar = replace(bar, error=max(bar.error, tail))
     bar = replace(bar, sound=bar.sound and len(levels) >= LEAST_LEVELS + model.surveys)
     if last.singular or (last.if_diverging and diverges(values)):
         return bar, "singular"

@@ -11,6 +11,9 @@ LEAST_LEVELS = 3
 SAFETY = 1.25
 """Roache's factor of safety for a study of three meshes."""
 
+_ENERGY_SAFETY = 1.5
+"""The estimate of the energy reads low along singular edges, whose share grows as the rest is refined."""
+
 _ORDERS = (0.25, 8.0)
 _SUPERCONVERGENCE = 2.0
 _ROUND_OFF = 1e-4
@@ -56,6 +59,18 @@ def diverges(values: Sequence[float]) -> bool:
     """Whether the last four values rise by steps that do not shrink, as they do towards a singularity."""
     steps = [after - before for before, after in pairwise(values[-4:])]
     return len(steps) == 3 and steps[0] > _WANDER * abs(values[-1]) and all(b > 0.95 * a for a, b in pairwise(steps))
+
+
+def energy_tail(energies: Sequence[float], values: Sequence[float]) -> float:
+    """What may be left of the error of a value that errs in proportion to its mesh's error energy, as motions do.
+
+    An adaptive mesh has no one size, and the energy tells how much each step really gained.
+    """
+    tails = (
+        abs(values[-1] - value) * energies[-1] / max(energy - energies[-1], energies[-1] / 10, 1e-300)
+        for energy, value in zip(energies[-3:-1], values[-3:-1], strict=True)
+    )
+    return _ENERGY_SAFETY * max(tails, default=0.0)
 
 
 def error_bar(

@@ -1,4 +1,5 @@
 import math
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mechproof.postproc import tensors
-from mechproof.postproc.convergence import error_bar, richardson
+from mechproof.postproc.convergence import energy_tail, error_bar, richardson
 from mechproof.postproc.recovery import smoother
 
 SIZES = [1, 0.5, 0.25]
@@ -66,3 +67,10 @@ def test_invariants_over_a_turn_match_eigenvalues(seed):
     )
     greatest = np.linalg.eigvalsh(swing[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]).max()
     assert tensors.principal_over_turn(first, second) == pytest.approx(greatest, rel=3e-4)
+
+
+@given(st.lists(st.floats(1.15, 5), min_size=2, max_size=5), st.floats(-1, 1))
+def test_the_energy_tail_holds_the_limit_however_uneven_the_steps(gains, slope):
+    energies = list(accumulate(gains, lambda energy, gain: energy / gain, initial=1.0))
+    values = [7 + slope * energy for energy in energies]
+    assert abs(values[-1] - 7) <= energy_tail(energies, values) + 1e-12 <= 2 * abs(values[-1] - 7) + 1e-9

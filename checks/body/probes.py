@@ -44,8 +44,8 @@ def read_probe(
     mesh: Mesh,
     fields: tuple[Sampled, Array, Array],
     breadth: float,
-) -> dict[str, Reading]:
-    """Under the loads as given. `fields` holds the surface's stress, the nodes' stress and their displacement."""
+) -> tuple[dict[str, Reading], dict[str, Reading]]:
+    """Its stresses and its motions under the loads as given, from the surface's stress and the nodes' two fields."""
     (sampled, nodal, displacement), point = fields, np.array(probe.at)
     cell, volumes = locate(mesh, point)
     nodes, weights = mesh.cells[cell], shapes(volumes[None, 1:])[0][0]
@@ -65,7 +65,7 @@ def read_probe(
         zip(STRESSES, fits.T, strict=True)
     )
     found = {
-        name: Reading(
+        f"{probe.name}.{name}": Reading(
             float(value),
             math.hypot(value - check, ROUGHNESS_3D * size),
             1e-3 * highest,
@@ -77,9 +77,12 @@ def read_probe(
         for name, (value, check) in stresses.items()
     }
     length, floor = float(np.linalg.norm(moved)), 1e-3 * float(np.abs(displacement).max())
-    for name, value in {"displacement": length, **dict(zip(DISPLACEMENTS, moved, strict=True))}.items():
-        found[name] = Reading(float(value), 1e-5 * length, floor, probe.at, 0.5 * length, minor=name in DISPLACEMENTS)
-    return {f"{probe.name}.{name}": reading for name, reading in found.items()}
+    return found, {
+        f"{probe.name}.{name}": Reading(
+            float(value), 1e-5 * length, floor, probe.at, 0.5 * length, minor=name in DISPLACEMENTS
+        )
+        for name, value in {"displacement": length, **dict(zip(DISPLACEMENTS, moved, strict=True))}.items()
+    }
 
 
 def _face_under(setup: Setup, sampled: Sampled, point: Array) -> int | None:

@@ -33,7 +33,7 @@ _REACH, _LOCATED = 0.7, 0.55
 """In length scales: how far a fine spot reaches, and the element size that can tell where a peak lies."""
 
 _GROWTH = 0.7
-_FOR_PEAKS = 0.8
+_FOR_PEAKS, _FOR_PEAKS_WITH_GAUGES = 0.8, 0.25
 """The share of the refinement that goes to the errors which the peaks feel, rather than to all errors alike."""
 
 _LATTICE = np.array([(i, j) for i in range(9) for j in range(9 - i)]) / 8
@@ -95,15 +95,18 @@ class Stressed:
             found["highest stress at any node"] = Reading(
                 float(self.nodal["von_mises"].max()), singular="It is singular."
             )
-        found["displacement_max"] = max((_farthest(mesh, case) for case in extremes.T), key=lambda own: own.value)
-        for probe in setup.part.probes:
-            found |= read_probe(setup, probe, mesh, (sampled, nodal, moved), breadth)
-        found |= self.gauges(mesh, surface, solution) if self.gauges else {}
-
         errors = volumes * sum(solid.roughness(case) for case in basic.T)
+        motions = {"displacement_max": max((_farthest(mesh, case) for case in extremes.T), key=lambda own: own.value)}
+        for probe in setup.part.probes:
+            stresses, own = read_probe(setup, probe, mesh, (sampled, nodal, moved), breadth)
+            found, motions = found | stresses, motions | own
+        motions |= self.gauges(mesh, surface, solution) if self.gauges else {}
+        found |= {name: replace(own, energy=float(errors.sum())) for name, own in motions.items()}
+
+        share = _FOR_PEAKS_WITH_GAUGES if self.gauges else _FOR_PEAKS
         if self._watched:
             felt = np.sqrt(errors * volumes * solid.roughness(solved[:, -1]))
-            errors = _FOR_PEAKS * felt / felt.sum() + (1 - _FOR_PEAKS) * errors / errors.sum()
+            errors = share * felt / felt.sum() + (1 - share) * errors / errors.sum()
         background = adapted(mesh, self.places, errors, 1.6 if self._level else 1.3, self._next.largest)
         self._next = replace(
             self._next,
