@@ -19,6 +19,7 @@ from .train import plain_train, train_of
 _MARGIN = "|line − mode| / mode, at the worst speed"
 _KINDS = {"shaft_margin": "shaft order", "mesh_margin": "mesh harmonic", "sideband_margin": "sideband"}
 _GIVEN = "given"
+_CROSSED = "A line meets a natural frequency within the running speeds."
 
 
 def linked(flow: Flow, part: Resonance) -> Resonance:
@@ -64,7 +65,7 @@ def calculate(_: Case, part: Resonance) -> Calculation | list[Problem]:
             value is not None and part.structures
         )
         found[name] = replace(
-            Formula("", value, _MARGIN, "lower", notes=tuple(doubt)),
+            Formula("", value, _MARGIN, "lower", warnings=(_CROSSED,) * (value == 0), notes=tuple(doubt)),
             optimistic=bool(doubt),
             partial=bool(doubt),
         )
@@ -111,6 +112,7 @@ def measure(_: Case, part: Resonance, calculation: Calculation, job: Job) -> Non
         warnings = [
             f"Lines reach {top:.5g} Hz, above the highest mode found for {key}. Raise its `modes`." for key in short
         ]
+        warnings += [_CROSSED] * (value == 0 and calculation.formulas[name].value != 0)
         job.measured[name] = Measured(
             value,
             value - least,

@@ -142,3 +142,9 @@ def test_a_gear_on_its_shaft_weighs_as_a_disc(tmp_path):
     found = mechproof.verify("spur-reducer", part="wheel_shaft", out=tmp_path, formulas_only=True, pictures=False)
     mass = 7.85e-6 * math.pi * (54**2 - 7.5**2) * 30
     assert any(f"{mass:.5g} kg" in line for line in found.parts["wheel_shaft"].inputs)
+
+
+@pytest.mark.parametrize(("mode", "warns"), [("220 Hz", True), ("300 Hz", False)])
+def test_a_crossing_is_flagged_with_no_requirement(run, mode, warns):
+    case = one("resonance", teeth=[15, 36], speed_range=["800 rpm", "900 rpm"], frequencies=[mode])
+    assert bool(run(case).quantities["margin_min"].warnings) == warns
