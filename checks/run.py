@@ -140,7 +140,7 @@ def run(
             settings=settings,
             versions=cache.versions(),
             input_hash=cache.digest(*(cache.inputs_of(case, flow.parts[name]) for name in case.parts)),
-            folder=str(folder),
+            folder=str(folder.absolute()),
         )
         if settings.files:
             stored = json.dumps(result.to_dict(), indent=1, allow_nan=False)

@@ -69,11 +69,12 @@ class Worker:
             process.wait()
 
     def call(self, function: str, *arguments: Any, limit: float = TIME_LIMIT) -> Any:
-        """Calls "folder.module:function", and turns any failure into a ComputationError."""
+        """Calls "folder.module:function" in the caller's working folder. Any failure is a ComputationError."""
+        request = (function, arguments, _working_folder())
         with self._lock:
             process = self.start()
             replies: queue.Queue[tuple[bool, Any] | None] = queue.Queue()
-            exchange = threading.Thread(target=_exchange, args=(process, (function, arguments), replies), daemon=True)
+            exchange = threading.Thread(target=_exchange, args=(process, request, replies), daemon=True)
             exchange.start()
             reply = None
             try:
@@ -133,6 +134,13 @@ class Pool:
             worker.stop()
 
 
+def _working_folder() -> str:
+    try:
+        return os.getcwd()
+    except FileNotFoundError:
+        return os.sep
+
+
 def _exchange(process: subprocess.Popen[bytes], request: Any, replies: queue.Queue[tuple[bool, Any] | None]) -> None:
     assert process.stdin
     assert process.stdout
@@ -162,9 +170,10 @@ def _serve(preload: list[str]) -> None:
             _send(replies, _answer(*pickle.load(sys.stdin.buffer)))
 
 
-def _answer(function: str, arguments: tuple[Any, ...]) -> tuple[bool, Any]:
+def _answer(function: str, arguments: tuple[Any, ...], folder: str) -> tuple[bool, Any]:
     module, name = function.split(":")
     try:
+        os.chdir(folder)
         return True, getattr(importlib.import_module(f"{_PACKAGE}.{module}"), name)(*arguments)
     except ComputationError as error:
         return False, str(error)

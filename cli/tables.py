@@ -1,6 +1,7 @@
 """Results on the terminal. Users' text is never read as markup."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,7 +35,7 @@ def print_result(console: Console, result: Result) -> None:
             console.print(Text("! ") + _text(item), soft_wrap=True)
     console.print()
     console.print(_text(wording.verdict(result)), soft_wrap=True)
-    console.print(Text(f"Report: {Path(result.folder, 'report.html')}"), soft_wrap=True)
+    console.print(Text(f"Report: {_short(result.folder, 'report.html')}"), soft_wrap=True)
 
 
 def print_studies(console: Console, result: Result) -> None:
@@ -53,7 +54,7 @@ def print_studies(console: Console, result: Result) -> None:
             console.print(_text(Cell(line, "doubt")), soft_wrap=True)
         for file in part.files:
             if Path(file).name.startswith("convergence_"):
-                console.print(Text(f"Plot: {Path(result.folder, file)}"), soft_wrap=True)
+                console.print(Text(f"Plot: {_short(result.folder, file)}"), soft_wrap=True)
     console.print("Order, limit and GCI are shown where the last three values close in from one side.", soft_wrap=True)
     console.print(_text(wording.verdict(result)), soft_wrap=True)
 
@@ -136,3 +137,9 @@ def _print_table(console: Console, title: str, headings: Sequence[str], rows: li
 
 def _text(cell: Cell) -> Text:
     return Text("".join(letter if letter.isprintable() else " " for letter in cell.text), style=_STYLES[cell.tone])
+
+
+def _short(folder: str, file: str) -> Path:
+    with suppress(OSError, ValueError):
+        return Path(folder, file).relative_to(Path.cwd())
+    return Path(folder, file)

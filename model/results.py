@@ -115,7 +115,7 @@ class Result:
     input_hash: str = ""
     """SHA-256 of every part's values, materials and CAD, as they were understood."""
     folder: str = ""
-    """Where the result was written. It is not stored, so that the folder can move."""
+    """Where the result was written, as an absolute path. It is not stored, so that the folder can move."""
 
     @property
     def exit_status(self) -> int:
@@ -163,7 +163,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         raise InputError(str(path), [Problem("", "it is not a result of mechproof, or is damaged.")]) from None
     if result.format != 1:
         raise InputError(str(path), [Problem("format", f"this version reads format 1, not {result.format}.")])
-    return replace(result, folder=str(path.parent))
+    return replace(result, folder=str(path.parent.absolute()))
 
 
 def _listed(value: Any) -> Any:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cadquery as cq
 import pytest
 
 import mechproof
@@ -23,8 +24,11 @@ def blocks(language):
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_the_cases_shown_pass_and_their_claims_reproduce(text, tmp_path):
     (tmp_path / "case.toml").write_text(text, encoding="utf-8")
-    (tmp_path / "bracket.step").touch()
-    assert mechproof.verify(tmp_path / "case.toml", out=tmp_path, formulas_only=True, strict=True).exit_status == 0
+    if is_solid := "bracket.step" in text:
+        bracket = cq.Workplane().box(90, 20, 10, centered=(False, True, False))
+        bracket.cut(cq.Workplane().center(80, 0).circle(4).extrude(10)).export(str(tmp_path / "bracket.step"))
+    result = mechproof.verify(tmp_path / "case.toml", out=tmp_path, formulas_only=not is_solid, strict=True)
+    assert result.exit_status == 0
 
 
 @pytest.mark.parametrize("code", blocks("python"))

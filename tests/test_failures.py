@@ -85,6 +85,17 @@ def test_a_mesher_that_aborts_is_tried_again_with_another_algorithm(tmp_path):
     assert result.parts["shaft"].quantities["deflection_max"].convergence == "converged"
 
 
+def test_a_program_may_change_its_working_folder(tmp_path, monkeypatch):
+    results = {}
+    for force in (100, 300):
+        (tmp_path / str(force)).mkdir()
+        monkeypatch.chdir(tmp_path / str(force))
+        results[force] = mechproof.verify(shaft([(60, 20)], loads=[{"at": 60, "fy": f"{force} N"}]), out="results")
+    assert [result.exit_status for result in results.values()] == [0, 0]
+    light, heavy = (max(mesh["von_mises"].max() for mesh in result.meshes().values()) for result in results.values())
+    assert heavy == pytest.approx(3 * light, rel=1e-3)
+
+
 def test_a_worker_that_hangs_is_stopped():
     worker = Worker()
     process = worker.start()
