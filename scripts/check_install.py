@@ -35,16 +35,23 @@ def check(requirement: str, folder: Path, *, clean: bool) -> None:
     print(f"Installed from {'a git URL' if requirement.startswith('git+') else 'a wheel'}, it verifies an example.")
 
 
+def snapshot(source: Path) -> None:
+    """The checkout as it stands, committed to a repository of its own."""
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "*-results", "build", "*.egg-info"))
+    shutil.copy(ROOT / ".gitignore", source)
+    git = ["git", "-c", "user.name=mechproof", "-c", "user.email=mechproof@example.invalid"]
+    for words in ("init", "add --all", "commit --no-gpg-sign --no-verify --message snapshot"):
+        subprocess.run([*git, *words.split()], cwd=source, check=True, capture_output=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
-        shutil.copytree(
-            ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "*-results", "build", "*.egg-info")
-        )
+        snapshot(source := folder / "source")
         subprocess.run(
-            [sys.executable, "-m", "build", "--outdir", folder, folder / "source"], check=True, capture_output=True
+            [sys.executable, "-m", "build", "--outdir", folder, source], check=True, stdout=subprocess.DEVNULL
         )
-        for place, requirement in (("wheel", str(next(folder.glob("*.whl")))), ("git", f"git+{ROOT.as_uri()}")):
+        for place, requirement in (("wheel", str(next(folder.glob("*.whl")))), ("git", f"git+{source.as_uri()}")):
             check(requirement, folder / place, clean="--clean" in sys.argv)
 
 
