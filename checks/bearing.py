@@ -11,8 +11,6 @@ from ..model.bearing import Bearing
 from ..model.case import Case
 from ..model.errors import Problem
 from ..model.shaft import Support
-from ..postproc.plots import panels
-from ..postproc.sketch import Sketch
 from .flow import Flow, Refusal
 from .job import Calculation, Formula, Job
 from .shaft.by_formula import ShaftFormulas
@@ -196,8 +194,7 @@ def _draw(part: Bearing, job: Job) -> None:
     inner = (bore or (part.outer_diameter or 2) / 2) / 2
     outer = (part.outer_diameter or 4 * inner) / 2
     ring, half = (outer - inner) / 4, 0.45 * (outer - inner)
-    with panels(job.figure("sketch", "The bearing and its loads. Only a diameter shown is to scale."), [1]) as (axes,):
-        sketch = Sketch(axes, 2 * outer)
+    with job.sketch("The bearing and its loads. Only a diameter shown is to scale.", 2 * outer) as sketch:
         sketch.box(-outer, -inner, outer, inner, hollow=True)
         for side in (1, -1):
             sketch.box(-half, side * inner, half, side * (inner + ring))
@@ -212,4 +209,4 @@ def _draw(part: Bearing, job: Job) -> None:
                 sketch.force((0, 0), direction, load)
         for diameter, offset in ((bore, 0.1), (part.outer_diameter, 0.25)):
             if diameter:
-                sketch.dimension((-outer, -diameter / 2), (-outer, diameter / 2), offset, f"Ø{diameter:g}")
+                sketch.dimension((-outer, -diameter / 2), (-outer, diameter / 2), offset, "Ø{}")

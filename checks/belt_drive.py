@@ -7,8 +7,6 @@ from ..formulas import belts
 from ..model.belt_drive import BeltDrive
 from ..model.case import Case
 from ..model.errors import Problem
-from ..postproc.plots import panels
-from ..postproc.sketch import Sketch
 from .job import Calculation, Job
 from .stages import fed as linked
 from .worksheet import Worksheet
@@ -104,11 +102,11 @@ def _worked(part: BeltDrive, length: float) -> Worksheet:
 
 def _draw(part: BeltDrive, sheet: Worksheet, job: Job) -> None:
     centres, radii = sheet["C"], (part.driver_diameter / 2, part.driven_diameter / 2)
-    with panels(job.figure("sketch", "The pulleys' pitch circles, in mm, and the belts' pull."), [1]) as (axes,):
-        sketch, sine = Sketch(axes, centres + sum(radii)), (radii[0] - radii[1]) / centres
+    with job.sketch("The pulleys' pitch circles, and the belts' pull.", centres + sum(radii)) as sketch:
+        sine = (radii[0] - radii[1]) / centres
         for x, radius, name in zip((0, centres), radii, ("driver", "driven"), strict=True):
             sketch.circle((x, 0), 2 * radius)
-            sketch.label((x, 1.05 * radius), f"{name} Ø{2 * radius:g}")
+            sketch.label((x, 1.05 * radius), f"{name} Ø{sketch.length(2 * radius)}")
         for side in (1, -1):
             sketch.line(
                 *((x + r * sine, side * r * math.sqrt(1 - sine**2)) for x, r in zip((0, centres), radii, strict=True))

@@ -7,8 +7,6 @@ from ..formulas import bolts
 from ..model.bolt import Bolt
 from ..model.case import Case
 from ..model.errors import Problem
-from ..postproc.plots import panels
-from ..postproc.sketch import Sketch
 from .job import Calculation, Job
 from .worksheet import Worksheet
 
@@ -110,15 +108,14 @@ def _shear(sheet: Worksheet, part: Bolt, swings: bool) -> None:
 
 def _draw(part: Bolt, size: float, job: Job) -> None:
     grip = 0.8 * size * (part.shear_planes + 1)
-    with panels(job.figure("sketch", "One bolt and its share of the loads. The members are nominal."), [1]) as (axes,):
-        sketch = Sketch(axes, 5 * size)
+    with job.sketch("One bolt and its share of the loads. The members are nominal.", 5 * size) as sketch:
         for layer in range(part.shear_planes + 1):
             sketch.box(-2.5 * size, 0.8 * size * layer, 2.5 * size, 0.8 * size * (layer + 1), hollow=True)
         sketch.box(-size / 2, -size, size / 2, grip)
         for bottom in (-0.7 * size, grip):
             sketch.box(-0.8 * size, bottom, 0.8 * size, bottom + 0.7 * size)
         sketch.held((-2.5 * size, 0), (-2.5 * size, 0.8 * size))
-        sketch.dimension((-size / 2, -size), (size / 2, -size), -0.08, f"Ø{size:g}")
+        sketch.dimension((-size / 2, -size), (size / 2, -size), -0.08, "Ø{}")
         if part.tension:
             sketch.force((1.6 * size, grip), (0, 1), part.tension / part.count)
         if part.shear:

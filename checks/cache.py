@@ -57,7 +57,7 @@ def inputs_of(case: Case, part: Part) -> str:
 
 
 def fingerprint(case: Case, part: Part, job: Job) -> str:
-    judging = {"agreement": None, "strict": None, "units": None}
+    judging = {"agreement": None, "strict": None} | ({} if job.settings.pictures else {"units": None})
     return digest(program(), job.name, inputs_of(case, part), asdict(job.settings) | judging, sorted(job.watched))
 
 

@@ -1,12 +1,14 @@
 """The check of a drive: whether the motor and its coupling suffice."""
 
 import math
+from functools import partial
 
 from ..model.case import Case
+from ..model.customary import figure_in
 from ..model.drive import Drive
 from ..model.errors import Problem
 from .flow import Flow, Refusal
-from .job import Calculation
+from .job import Calculation, Job
 from .stages import STAGES, output_of
 from .worksheet import Worksheet
 
@@ -49,9 +51,25 @@ def calculate(_: Case, part: Drive) -> Calculation | list[Problem]:
     ]
     inputs += [f"Its load is delivered by {part.delivered_by}."] * bool(part.delivered_by)
     assumptions = ("The parts are loaded with the motor's whole rated torque. Inertia and heating are left out.",)
-    return Calculation(
-        sheet.found, tuple(inputs), assumptions, (warning,) * (abs(part.rated_torque / plate - 1) > 0.03)
-    )
+    warnings = (warning,) * (abs(part.rated_torque / plate - 1) > 0.03)
+    return Calculation(sheet.found, tuple(inputs), assumptions, warnings, partial(_draw, sheet))
+
+
+def _draw(sheet: Worksheet, job: Job) -> None:
+    stations = {"motor": (sheet["T"], sheet["omega"]), "output": (sheet["T_o"], sheet["omega_o"])}
+    if "load_power" in sheet.found:
+        stations["the load needs"] = sheet["T_l"], sheet["omega_l"]
+    with job.panels("sketch", "The flow of power, in steady running.", height=1.3) as (axes,):
+        for place, (name, (torque, speed)) in enumerate(stations.items()):
+            figures = ((torque * speed / 1e6, "kW"), (torque / 1e3, "N·m"), (speed * 30 / math.pi, "rpm"))
+            text = "\n".join([name, *(figure_in(job.settings.units, *own) for own in figures)])
+            axes.text(place, 0, text, ha="center", va="center", bbox={"facecolor": "0.85", "pad": 8})
+            if place:
+                axes.annotate(
+                    "", (place - 0.3, 0), (place - 0.7, 0), arrowprops={"arrowstyle": "-|>", "color": "black"}
+                )
+        axes.set(xlim=(-0.5, len(stations) - 0.5), ylim=(-1, 1))
+        axes.set_axis_off()
 
 
 def _demand(sheet: Worksheet, part: Drive) -> None:

@@ -1,8 +1,8 @@
 """What a part's check is given, and what it hands back."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -12,9 +12,12 @@ from ..model import working
 from ..model.errors import ComputationError
 from ..model.results import Convergence, Study
 from ..model.settings import CORES, Settings
+from ..postproc import plots
+from ..postproc.sketch import Sketch
 from .worker import Pool
 
 Progress = Callable[[str], None]
+Drawing = AbstractContextManager[Any]
 
 MODELLER = Pool(CORES, "geometry.exchange", "mesh.generate")
 PAINTER = Pool(1, "postproc.pictures")
@@ -188,6 +191,20 @@ class Job:
         self.captions[path] = caption
         return path
 
+    def panels(self, stem: str, caption: str, widths: Sequence[float] = (1,), height: float = 3.8) -> Drawing:
+        """Axes side by side for a figure of the report. Plot in metric units, and end each label with one: (mm)."""
+        return plots.panels(self.figure(stem, caption), widths, height, units=self.settings.units)
+
+    def stacked(self, stem: str, caption: str, heights: Sequence[float]) -> Drawing:
+        """Likewise, above each other on one x axis."""
+        return plots.stacked_axes(self.figure(stem, caption), heights, units=self.settings.units)
+
+    @contextmanager
+    def sketch(self, caption: str, size: float, stem: str = "sketch") -> Iterator[Sketch]:
+        """A dimensioned sketch for the report, of something about `size` across."""
+        with self.panels(stem, caption) as (axes,):
+            yield Sketch(axes, size, self.settings.units)
+
     def paint(self, function: str, stem: str, caption: str, *arguments: Any, suffix: str = ".png") -> None:
         """Has a picture drawn. No number depends on it, so a failure is only a warning."""
         if not self.settings.pictures:
@@ -195,7 +212,7 @@ class Job:
         path = self.figure(stem, caption, suffix)
         try:
             with self.step(f"drawing {path.name}"):
-                PAINTER.call(f"postproc.pictures:{function}", path, *arguments)
+                PAINTER.call(f"postproc.pictures:{function}", path, self.settings.units, *arguments)
         except ComputationError as error:
             path.unlink(missing_ok=True)
             self.mishaps.append(str(error))

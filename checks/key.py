@@ -10,8 +10,6 @@ from ..model.errors import Problem
 from ..model.key import Key
 from ..model.schema import TOUCHING
 from ..model.shaft import Keyseat
-from ..postproc.plots import panels
-from ..postproc.sketch import Sketch
 from .flow import Flow, Refusal
 from .job import Calculation, Job
 from .shaft.links import named_on
@@ -122,11 +120,11 @@ def _problems(part: Key, width: float, height: float, depth: float, is_ductile: 
 
 def _draw(sheet: Worksheet, job: Job) -> None:
     radius, half, floor = sheet["d"] / 2, sheet["b"] / 2, sheet["d"] / 2 - sheet["t"]
-    with panels(job.figure("sketch", "The key in its shaft, in mm, and the hub's force on it."), [1]) as (axes,):
-        sketch, top = Sketch(axes, 2 * radius), floor + sheet["h"]
+    with job.sketch("The key in its shaft, and the hub's force on it.", 2 * radius) as sketch:
+        top = floor + sheet["h"]
         sketch.circle((0, 0), 2 * radius)
         sketch.box(-half, floor, half, top, hollow=True)
         sketch.dimension((-half, top), (half, top), 0.1)
         sketch.dimension((-half, floor), (-half, top), 0.45)
-        sketch.dimension((-radius, 0), (radius, 0), -0.6, f"Ø{2 * radius:g}")
+        sketch.dimension((-radius, 0), (radius, 0), -0.6, "Ø{}")
         sketch.force((half, radius), (1, 0), sheet["F"])

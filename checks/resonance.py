@@ -11,7 +11,7 @@ from ..model.resonance import Resonance
 from ..model.shaft import Shaft
 from ..model.solid import Solid
 from ..postproc.lines import Line, Train
-from ..postproc.plots import COLOURS, panels
+from ..postproc.plots import COLOURS
 from .flow import Flow, Refusal
 from .job import Calculation, Formula, Job, Measured
 from .train import plain_train, train_of
@@ -174,7 +174,7 @@ def _draw(part: Resonance, modes: Mapping[str, Sequence[float]], job: Job) -> No
     caption = (
         "Campbell diagram: mesh harmonics with their sidebands, and shaft orders, against the natural frequencies."
     )
-    with panels(job.figure("campbell", caption), [1], 5.5) as (axes,):
+    with job.panels("campbell", caption, [1], 5.5) as (axes,):
         axes.axvspan(low, high, color="0.88", label="running speeds")
         axes.axvline((part.speed or 0) * 30 / math.pi, color="0.4", linewidth=1)
         for line in lines:

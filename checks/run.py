@@ -8,6 +8,7 @@ from pathlib import Path
 import psutil
 
 from ..model.case import Case
+from ..model.customary import unit_in
 from ..model.errors import ComputationError, InputError, Problem, suggestion
 from ..model.reader import CaseSource, load_case, refused
 from ..model.results import PartResult, Result
@@ -183,7 +184,8 @@ def _preview(job: Job) -> None:
     files = tuple(output.files_in(job.folder, job.folder))
     for scene in scenes_of(job.name, PartResult(kind="", quantities={}, files=files), job.folder)[:1]:
         field, clear = scene.fields[0], job.measured.get("von_mises_clear")
-        what = "The first mode's displacement" if field == "mode_1" else "Von Mises stress in MPa"
+        unit = unit_in(job.settings.units, "MPa")[0]
+        what = "The first mode's displacement" if field == "mode_1" else f"Von Mises stress in {unit}"
         caption = f"{what}, from {scene.path.name}. Drag to turn it, or use the arrow keys, and + and - to zoom."
         job.paint("preview", "view", caption, scene.path, field, clear and clear.value, suffix=".json")
 

@@ -1,4 +1,4 @@
-"""A result as it is shown in inches, pounds-force and psi."""
+"""Results and figures as they are shown in inches, pounds-force and psi."""
 
 import re
 from dataclasses import replace
@@ -10,6 +10,7 @@ _PSI = _POUND / _INCH**2
 _UNITS = {
     "mm": ("in", _INCH),
     "mm^2": ("in^2", _INCH**2),
+    "µm": ("mil", _INCH),
     "N": ("lbf", _POUND),
     "N*m": ("lbf*in", _POUND * _INCH / 1000),
     "N·m": ("lbf·in", _POUND * _INCH / 1000),
@@ -30,6 +31,21 @@ _IN_TEXT = re.compile(
 )
 
 
+def unit_in(system: str, unit: str) -> tuple[str, float]:
+    """What stands for a metric unit in the system "si" or "us", and how many of the metric one it holds."""
+    return _UNITS.get(unit, (unit, 1.0)) if system == "us" else (unit, 1.0)
+
+
+def number_in(system: str, value: float, unit: str, digits: int = 5) -> str:
+    """A metric value in a system, without its unit."""
+    return f"{float(f'{value / unit_in(system, unit)[1]:.{digits}g}') + 0:.9g}"
+
+
+def figure_in(system: str, value: float, unit: str, digits: int = 4) -> str:
+    """A metric value in a system, with its unit."""
+    return f"{number_in(system, value, unit, digits)} {unit_in(system, unit)[0]}"
+
+
 def shown(result: Result) -> Result:
     """Converted if its settings ask for that. In sentences, each metric figure is followed by the other."""
     if result.settings.units == "si":
@@ -38,25 +54,26 @@ def shown(result: Result) -> Result:
 
 
 def _part(part: PartResult) -> PartResult:
-    texts = {key: tuple(map(_text, getattr(part, key))) for key in ("remarks", "inputs", "assumptions", "warnings")}
+    texts = {key: tuple(map(with_both, getattr(part, key))) for key in ("remarks", "inputs", "assumptions", "warnings")}
     return replace(part, quantities={name: _quantity(own) for name, own in part.quantities.items()}, **texts)
 
 
 def _quantity(quantity: Quantity) -> Quantity:
-    unit, size = _UNITS.get(quantity.unit, (quantity.unit, 1.0))
+    unit, size = unit_in("us", quantity.unit)
     values = {key: getattr(quantity, key) for key in ("formula", "fe", "fe_error", "claim")}
     values = {
         key: value / size + 32 * (unit == "degF" and key != "fe_error")
         for key, value in values.items()
         if value is not None
     }
-    return replace(quantity, unit=unit, warnings=tuple(map(_text, quantity.warnings)), **values)
+    return replace(quantity, unit=unit, warnings=tuple(map(with_both, quantity.warnings)), **values)
 
 
-def _text(text: str) -> str:
+def with_both(text: str) -> str:
+    """A sentence with each metric figure followed by the US one."""
+
     def both(match: re.Match[str]) -> str:
-        unit, size = _UNITS[match[2]]
-        converted = re.sub(_NUMBER, lambda number: f"{float(f'{float(number[0]) / size:.4g}'):.7g}", match[1])
-        return f"{match[0]} [{converted} {unit}]"
+        converted = re.sub(_NUMBER, lambda number: number_in("us", float(number[0]), match[2], 4), match[1])
+        return f"{match[0]} [{converted} {unit_in('us', match[2])[0]}]"
 
     return _IN_TEXT.sub(both, text)

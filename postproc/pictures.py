@@ -1,4 +1,7 @@
-"""Pictures of VTU fields through PyVista. VTK crashes where it finds no OpenGL, so call these in a worker process."""
+"""Pictures of VTU fields through PyVista. VTK crashes where it finds no OpenGL, so call these in a worker process.
+
+Each takes the file to write and the system of units to show. Its other arguments are metric.
+"""
 
 import base64
 import json
@@ -17,6 +20,7 @@ from matplotlib import colormaps
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from ..model.customary import number_in, unit_in
 from . import viewer
 
 # Software rendering draws the same everywhere, and does not depend on DISPLAY naming a server that answers.
@@ -27,10 +31,10 @@ Point = tuple[float, float, float]
 Limits = tuple[float, float]
 
 _TITLES = {
-    "von_mises": "von Mises\n(MPa)",
+    "von_mises": "von Mises\n({})",
     "fatigue_factor": "fatigue\nfactor",
-    "hoop_stress": "hoop stress\n(MPa)",
-    "principal_stress": "principal\nstress (MPa)",
+    "hoop_stress": "hoop stress\n({})",
+    "principal_stress": "principal\nstress ({})",
 }
 _SCALE_WIDTH, _MOST_TRIANGLES = 130, 24_000
 _CORNERS = ((0.55, -0.68, 0.48), (-0.55, 0.68, -0.48))
@@ -47,49 +51,57 @@ class _View:
     """Whether z points up. Otherwise x runs to the right."""
 
 
-def overview(path: Path, source: Path, field: str, facing: float) -> None:
+def overview(path: Path, units: str, source: Path, field: str, facing: float) -> None:
     """A whole body that lies along x, seen from a little beside the angle `facing`."""
     grid: Any = pv.read(source)
     length, girth = grid.bounds[1] - grid.bounds[0], grid.bounds[3] - grid.bounds[2]
     view = (0.2, np.cos(facing + 0.35), np.sin(facing + 0.35))
-    _draw(path, grid, field, (960, 340), [_View(grid.center, view, max(0.19 * (length + girth / 3), 0.6 * girth))])
+    _draw(
+        path, units, grid, field, (960, 340), [_View(grid.center, view, max(0.19 * (length + girth / 3), 0.6 * girth))]
+    )
 
 
-def whole_section(path: Path, source: Path, field: str, limits: Limits) -> None:
+def whole_section(path: Path, units: str, source: Path, field: str, limits: Limits) -> None:
     """All of a section, coloured between two limits."""
     grid: Any = pv.read(source)
     length, height = grid.bounds[1] - grid.bounds[0], grid.bounds[3] - grid.bounds[2]
-    _draw(path, grid, field, (760, 460), [_View(grid.center, (0, 0, 1), max(0.53 * height, 0.32 * length))], limits)
+    _draw(
+        path, units, grid, field, (760, 460), [_View(grid.center, (0, 0, 1), max(0.53 * height, 0.32 * length))], limits
+    )
 
 
-def section_detail(path: Path, source: Path, spot: Point, span: float) -> None:
+def section_detail(path: Path, units: str, source: Path, spot: Point, span: float) -> None:
     """A section and its mesh within `span` of a spot."""
     grid: Any = pv.read(source)
     highest = float(grid["von_mises"][np.abs(grid.points - spot).max(axis=1) < span].max())
     view = _View((spot[0], spot[1] - span / 3, 0), (0, 0, 1), span, spot, with_mesh=True)
-    _draw(path, grid, "von_mises", (620, 460), [view], (0, highest or 1))
+    _draw(path, units, grid, "von_mises", (620, 460), [view], (0, highest or 1))
 
 
-def solid_detail(path: Path, source: Path, spot: Point, direction: Point, spans: tuple[float, float]) -> None:
+def solid_detail(
+    path: Path, units: str, source: Path, spot: Point, direction: Point, spans: tuple[float, float]
+) -> None:
     """A spot on a solid, seen from a direction: its surroundings, and beside them its mesh."""
     views = [_View(spot, direction, spans[0], spot), _View(spot, direction, spans[1], spot, with_mesh=True)]
-    _draw(path, pv.read(source), "von_mises", (480, 460), views)
+    _draw(path, units, pv.read(source), "von_mises", (480, 460), views)
 
 
-def close_up(path: Path, source: Path, field: str, spot: Point, direction: Point, span: float, highest: float) -> None:
+def close_up(
+    path: Path, units: str, source: Path, field: str, spot: Point, direction: Point, span: float, highest: float
+) -> None:
     """A spot within `span` and, beside that, its mesh; coloured up to `highest`."""
     views = [_View(spot, direction, span, spot), _View(spot, direction, span / 5, spot, with_mesh=True)]
-    _draw(path, pv.read(source), field, (480, 460), views, (0, highest))
+    _draw(path, units, pv.read(source), field, (480, 460), views, (0, highest))
 
 
-def both_sides(path: Path, source: Path, field: str, limits: Limits, spot: Point) -> None:
+def both_sides(path: Path, units: str, source: Path, field: str, limits: Limits, spot: Point) -> None:
     """A whole body from above and from below."""
     grid: Any = pv.read(source)
     views = [_View(grid.center, way, 0.5 * grid.length, spot, upright=True) for way in _CORNERS]
-    _draw(path, grid, field, (480, 460), views, limits)
+    _draw(path, units, grid, field, (480, 460), views, limits)
 
 
-def hot_spot(path: Path, source: Path, spot: Point, span: float, highest: float) -> None:
+def hot_spot(path: Path, units: str, source: Path, spot: Point, span: float, highest: float) -> None:
     """A spot on any solid, with what stands between it and the eye cut away; and beside that its mesh."""
     grid: Any = pv.read(source)
     surface = _surface(grid).compute_normals(consistent_normals=False)
@@ -101,10 +113,12 @@ def hot_spot(path: Path, source: Path, spot: Point, span: float, highest: float)
         ahead = (grid.cell_centers().points - spot) @ direction
         grid = grid.extract_cells(ahead < np.linalg.norm(blocked - spot, axis=1).min() / 2)
     views = [_View(spot, direction, span, spot, upright=True), _View(spot, direction, span / 5, spot, True, True)]
-    _draw(path, grid, "von_mises", (480, 460), views, (0, highest))
+    _draw(path, units, grid, "von_mises", (480, 460), views, (0, highest))
 
 
-def conditions(path: Path, points: np.ndarray, facets: np.ndarray, roles: np.ndarray, singular: np.ndarray) -> None:
+def conditions(
+    path: Path, units: str, points: np.ndarray, facets: np.ndarray, roles: np.ndarray, singular: np.ndarray
+) -> None:
     """A body's surface in its box, coloured by each facet's role: 0 free, 1 held, 2 loaded."""
     surface: Any = pv.PolyData.from_regular_faces(
         points, facets[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3)
@@ -121,13 +135,13 @@ def conditions(path: Path, points: np.ndarray, facets: np.ndarray, roles: np.nda
             _aim(plotter, _View(surface.center, way, 0.56 * surface.length, upright=True), 2 * surface.length)
             plotter.add_axes(viewport=(0, 0, 0.25, 0.25))
         spans = (
-            f"{axis} {round(low, 4) + 0:.5g} to {round(high, 4) + 0:.5g}"
-            for axis, (low, high) in zip("xyz", np.reshape(surface.bounds, (3, 2)), strict=True)
+            f"{axis} {number_in(units, low, 'mm')} to {number_in(units, high, 'mm')}"
+            for axis, (low, high) in zip("xyz", np.round(surface.bounds, 4).reshape(3, 2), strict=True)
         )
-        plotter.add_text(f"{', '.join(spans)} mm", position="upper_right", font_size=8)
+        plotter.add_text(f"{', '.join(spans)} {unit_in(units, 'mm')[0]}", position="upper_right", font_size=8)
 
 
-def mode_shapes(path: Path, source: Path, titles: list[str]) -> None:
+def mode_shapes(path: Path, _units: str, source: Path, titles: list[str]) -> None:
     """The first modes of a file, three to a row."""
     surface, rows = pv.read(source).extract_surface(algorithm="dataset_surface"), -(-len(titles) // 3)
     with _plotter(path, window_size=[1080, 340 * rows], shape=(rows, 3)) as plotter:
@@ -148,7 +162,7 @@ def screenshot(path: Path, mark: str, *what: Any) -> None:
         picture.copy().save(path, pnginfo=text)
 
 
-def preview(path: Path, source: Path, field: str, highest: float | None) -> None:
+def preview(path: Path, units: str, source: Path, field: str, highest: float | None) -> None:
     """A body's surface, thinned and packed as the report's 3D view reads it."""
     grid: Any = pv.read(source)
     surface = grid.extract_surface(
@@ -171,9 +185,8 @@ def preview(path: Path, source: Path, field: str, highest: float | None) -> None
     }
     view = {name: base64.b64encode(array.tobytes()).decode() for name, array in packed.items()}
     look = {"angles": [-0.6, 0.5] if sides[2] else [0, np.pi / 2], "fill": 1.6 if sides[0] > 3 * sides[1:].max() else 1}
-    path.write_text(
-        json.dumps(view | look | {"labels": [f"{share * highest:.3g}" for share in (0, 0.5, 1)]}), encoding="utf-8"
-    )
+    labels = [number_in(units, share * highest, "" if field.startswith("mode") else "MPa", 3) for share in (0, 0.5, 1)]
+    path.write_text(json.dumps(view | look | {"labels": labels}), encoding="utf-8")
 
 
 @contextmanager
@@ -195,15 +208,24 @@ def _outline(surface: Any) -> Any:
 
 
 def _draw(
-    path: Path, grid: Any, field: str, size: tuple[int, int], views: list[_View], limits: Limits | None = None
+    path: Path,
+    units: str,
+    grid: Any,
+    field: str,
+    size: tuple[int, int],
+    views: list[_View],
+    limits: Limits | None = None,
 ) -> None:
     """The views side by side, each of `size` pixels, and their colour scale in a panel of its own."""
     widths = [size[0]] * len(views) + [_SCALE_WIDTH]
     with _plotter(path, window_size=[sum(widths), size[1]], shape=(1, len(widths)), col_weights=widths) as plotter:
         values, is_factor = grid[field], field.endswith("_factor")
         limits = limits or ((values.min(), 5 * values.min()) if is_factor else (0, values.max() or 1))
-        colours = {"scalars": field, "cmap": "viridis_r" if is_factor else "viridis", "clim": limits}
+        unit, unit_size = unit_in(units, "" if is_factor else "MPa")
+        shown = tuple(limit / unit_size for limit in limits)
+        colours = {"scalars": field, "cmap": "viridis_r" if is_factor else "viridis", "clim": shown}
         surface, actor = _surface(grid), None
+        surface[field] = surface[field] / unit_size
         for column, view in enumerate(views):
             plotter.subplot(0, column)
             actor = plotter.add_mesh(surface, ambient=0.45, diffuse=0.6, show_scalar_bar=False, **colours)
@@ -220,8 +242,9 @@ def _draw(
             _aim(plotter, view, 2 * grid.length)
         plotter.subplot(0, len(views))
         place = {"position_x": 0.3, "position_y": 0.05, "width": 0.5, "height": 0.75}
-        plotter.add_scalar_bar(mapper=actor and actor.mapper, vertical=True, fmt="%.3g", label_font_size=15, **place)
-        plotter.add_text(_TITLES[field], position="upper_edge", font_size=8)
+        digits = "%.0f" if max(map(abs, shown)) > 999 else "%.3g"
+        plotter.add_scalar_bar(mapper=actor and actor.mapper, vertical=True, fmt=digits, label_font_size=15, **place)
+        plotter.add_text(_TITLES[field].format(unit), position="upper_edge", font_size=8)
 
 
 def _mesh_lines(surface: Any) -> Any:

@@ -1,6 +1,7 @@
 """Line plots through matplotlib, with no display and none of its global state."""
 
 import math
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..model.customary import unit_in
 from ..model.outline import Edge
 from ..model.results import Study
 
@@ -21,7 +25,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @contextmanager
-def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
+def _figure(path: Path, width: float, height: float, units: str = "si") -> Iterator[Any]:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -30,22 +34,43 @@ def _figure(path: Path, width: float, height: float) -> Iterator[Any]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), dpi=110)
         yield figure
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            _graduate(axis, units)
         figure.savefig(path)
 
 
+def _graduate(axis: Any, units: str) -> None:
+    """Marks an axis whose label ends in a metric unit, in brackets, in the system that is wanted."""
+    from matplotlib.ticker import AutoLocator
+
+    if not (label := re.fullmatch(r"(.*)\((.+)\)", axis.get_label_text(), re.DOTALL)):
+        return
+    unit, size = unit_in(units, label[2])
+    if unit == label[2]:
+        return
+
+    class Converted(AutoLocator):
+        def tick_values(self, vmin: float, vmax: float) -> Any:
+            return np.multiply(super().tick_values(vmin / size, vmax / size), size)
+
+    axis.set_label_text(f"{label[1]}({unit})")
+    axis.set_major_locator(Converted())
+    axis.set_major_formatter(lambda value, _: f"{value / size + 0:g}".replace("-", "−"))
+
+
 @contextmanager
-def stacked_axes(path: Path, heights: Sequence[float], *, shared: bool = True) -> Iterator[Any]:
+def stacked_axes(path: Path, heights: Sequence[float], *, shared: bool = True, units: str = "si") -> Iterator[Any]:
     """Panels above each other on one x axis, saved on leaving."""
-    with _figure(path, 9, 1.5 * sum(heights)) as figure:
+    with _figure(path, 9, 1.5 * sum(heights), units) as figure:
         margins = {"left": 0.1, "right": 0.98, "top": 0.96, "bottom": 0.06 if shared else 0.08, "hspace": 0.15}
         yield figure.subplots(len(heights), sharex=shared, height_ratios=heights, gridspec_kw=margins)
 
 
 @contextmanager
-def panels(path: Path, widths: Sequence[float], height: float = 3.8) -> Iterator[Any]:
+def panels(path: Path, widths: Sequence[float], height: float = 3.8, *, units: str = "si") -> Iterator[Any]:
     """Panels side by side, saved on leaving."""
-    with _figure(path, 9, height) as figure:
-        margins = {"left": 0.08, "right": 0.98, "top": 0.96, "bottom": 0.13, "wspace": 0.28}
+    with _figure(path, 9, height, units) as figure:
+        margins = {"left": 0.09, "right": 0.98, "top": 0.96, "bottom": 0.13, "wspace": 0.28}
         yield figure.subplots(1, len(widths), squeeze=False, width_ratios=widths, gridspec_kw=margins)[0]
 
 

@@ -36,6 +36,7 @@ def render(result: Result, figures: Mapping[str, Mapping[Path, str]]) -> str:
     for part, own in figures.items():
         shown[part] = {place: [] for place in ("sketches", "pictures", "studies", "views")}
         for path in (path for path in own if path in contents):
+            caption = customary.with_both(own[path]) if result.settings.units == "us" else own[path]
             place = (
                 "sketches"
                 if path.stem in _SKETCHES
@@ -44,9 +45,9 @@ def render(result: Result, figures: Mapping[str, Mapping[Path, str]]) -> str:
                 else "pictures"
             )
             if path.suffix == ".png":
-                shown[part][place].append((base64.b64encode(contents[path]).decode(), own[path]))
+                shown[part][place].append((base64.b64encode(contents[path]).decode(), caption))
             else:
-                shown[part]["views"].append((contents[path].decode(), own[path]))
+                shown[part]["views"].append((contents[path].decode(), caption))
     script = (_TEMPLATES / "view.js").read_text(encoding="utf-8") if any(own["views"] for own in shown.values()) else ""
     return templates.get_template("report.html").render(
         result=customary.shown(result),

@@ -7,20 +7,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.wording import figure
+from ..model.customary import figure_in, number_in
 from .plots import COLOURS
 
 Point = Sequence[float]
 
 
-class Sketch:
-    """`size` is about that of the whole, in mm. Arrows and offsets are drawn as shares of it."""
+def name_lengths(axes: Any, units: str) -> None:
+    """Says in the figure's corner what unit its lengths are in."""
+    if not axes.figure.texts:
+        axes.figure.text(
+            0.01, 0.99, f"Lengths in {'inches' if units == 'us' else 'mm'}", va="top", color="0.3", fontsize="small"
+        )
 
-    def __init__(self, axes: Any, size: float) -> None:
-        self._axes, self._size = axes, size
+
+class Sketch:
+    """`size` is about that of the whole, in mm. Arrows and offsets are drawn as shares of it.
+
+    All is given in mm and N, and written in the system `units`.
+    """
+
+    def __init__(self, axes: Any, size: float, units: str) -> None:
+        self._axes, self._size, self._units = axes, size, units
+        name_lengths(axes, units)
         axes.set_aspect("equal")
         axes.set_axis_off()
         axes.margins(0.08)
+
+    def length(self, millimetres: float) -> str:
+        return number_in(self._units, millimetres, "mm")
 
     def shape(self, x: ArrayLike, y: ArrayLike, *, hollow: bool = False) -> None:
         self._axes.fill(x, y, facecolor="white" if hollow else "0.85", edgecolor="black", linewidth=0.8)
@@ -46,11 +61,15 @@ class Sketch:
         self._arrow(at, tip, "-|>", COLOURS[1], 1.8)
         side = "left" if direction[0] >= 0 else "right"
         self._axes.text(
-            *tip, f" {figure(newtons)} N ", color=COLOURS[1], ha=side, va="bottom" if direction[1] >= 0 else "top"
+            *tip,
+            f" {figure_in(self._units, newtons, 'N')} ",
+            color=COLOURS[1],
+            ha=side,
+            va="bottom" if direction[1] >= 0 else "top",
         )
 
-    def dimension(self, start: Point, end: Point, offset: float, text: str = "") -> None:
-        """A line beside two points, to their left by a share of the size, with their distance or else `text`."""
+    def dimension(self, start: Point, end: Point, offset: float, text: str = "{}") -> None:
+        """A line beside two points, to their left by a share of the size, with their distance put into `text`."""
         run, length = np.subtract(end, start), math.dist(start, end)
         ends = np.array([start, end]) + offset * self._size * np.array([-run[1], run[0]]) / length
         for point, moved in zip((start, end), ends, strict=True):
@@ -59,7 +78,7 @@ class Sketch:
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         turn = 90 * (abs(run[1]) > abs(run[0]))
         self._axes.text(
-            *ends.mean(axis=0), text or f"{length:.5g}", ha="center", va="center", bbox=backing, rotation=turn
+            *ends.mean(axis=0), text.format(self.length(length)), ha="center", va="center", bbox=backing, rotation=turn
         )
 
     def _arrow(self, start: Any, end: Any, style: str, colour: str, width: float) -> None:

@@ -15,6 +15,7 @@ import mechproof
 from mechproof.checks import parallel
 from mechproof.model import customary
 from mechproof.model.json_schema import case_schema
+from mechproof.postproc import plots
 
 from build import DATA, shaft
 
@@ -81,6 +82,23 @@ def test_us_units_change_what_is_shown_and_not_what_is_stored(tmp_path):
     assert "Ø25.4 mm [1 in]" in (tmp_path / "report.html").read_text(encoding="utf-8")
     stored = json.loads((tmp_path / "results.json").read_text())["parts"]["shaft"]["quantities"]
     assert (stored["clamp.reaction"]["formula"], stored["clamp.reaction"]["unit"]) == (approx(444.822), "N")
+
+
+def test_us_units_graduate_the_plots(tmp_path):
+    with plots.panels(tmp_path / "plot.png", [1], units="us") as (axes,):
+        axes.set(xlim=(0, 127), ylim=(0, 70), xlabel="x (mm)", ylabel="stress (MPa)")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("x (in)", "stress (psi)")
+    marks = {label.get_text(): label.get_position() for label in axes.get_xticklabels() + axes.get_yticklabels()}
+    assert (marks["2"][0], marks["10000"][1]) == approx((50.8, 68.9476))
+
+
+def test_us_units_reach_pictures_that_were_drawn_before(tmp_path):
+    case = shaft([("2 in", "1 in")], loads=[{"at": "2 in", "fx": "1000 lbf"}])
+    tops = []
+    for units in ("si", "us"):
+        mechproof.verify(case, out=tmp_path, units=units)
+        tops.append(float(json.loads((tmp_path / "shaft/view.json").read_text())["labels"][-1]))
+    assert tops[1] / tops[0] == approx(145.04, rel=0.01)
 
 
 def test_only_what_has_changed_is_solved_again(tmp_path):

@@ -11,8 +11,6 @@ from ...model.case import Case
 from ...model.errors import Problem
 from ...model.fracture_specimen import FractureSpecimen
 from ...model.materials import Material
-from ...postproc.plots import panels
-from ...postproc.sketch import Sketch
 from ..job import MODELLER, Calculation, Formula, Job
 from ..worksheet import Worksheet
 
@@ -104,8 +102,7 @@ def _worked(part: FractureSpecimen, material: Material, crack: float) -> Workshe
 
 def _draw(part: FractureSpecimen, force: float, job: Job) -> None:
     width, front, top = part.width, -fracture.FRONT * part.width, fracture.HEIGHT * part.width / 2
-    with panels(job.figure("sketch", f"The specimen, {part.thickness:g} mm thick, with its crack."), [1]) as (axes,):
-        sketch = Sketch(axes, 1.3 * width)
+    with job.sketch(f"The specimen, {part.thickness:g} mm thick, with its crack.", 1.3 * width) as sketch:
         if part.shape == "C(T)":
             sketch.box(front, -top, width, top)
         else:
@@ -115,5 +112,5 @@ def _draw(part: FractureSpecimen, force: float, job: Job) -> None:
             sketch.circle(centre := (0, side * fracture.HOLE_OFFSET * width), fracture.HOLE * width, hollow=True)
             sketch.force(centre, (0, side), force)
         sketch.line((front, 0), (part.crack, 0), width=2)
-        sketch.dimension((0, -top), (part.crack, -top), -0.06, f"a {part.crack:.5g}")
-        sketch.dimension((0, -top), (width, -top), -0.15, f"W {width:g}")
+        sketch.dimension((0, -top), (part.crack, -top), -0.06, "a {}")
+        sketch.dimension((0, -top), (width, -top), -0.15, "W {}")

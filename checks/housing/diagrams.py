@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from ...model.housing_layout import Layout
-from ...postproc.plots import panels
 from ...postproc.sketch import Sketch
 from ..job import Job
 
 
 def draw(layout: Layout, job: Job) -> None:
-    caption = "The housing seen along x and along y, in mm, with the near bearings' radial loads. Blue is clamped."
-    with panels(job.figure("sketch", caption), [1, 1], 4.6) as both:
+    caption = "The housing seen along x and along y, with the near bearings' radial loads. Blue is clamped."
+    size = max(layout.part.height, 2 * layout.outer(0), 2 * layout.outer(1))
+    with job.panels("sketch", caption, [1, 1], 4.6) as both:
         for along, axes in enumerate(both):
-            _view(layout, along, Sketch(axes, max(layout.part.height, 2 * layout.outer(0), 2 * layout.outer(1))))
+            _view(layout, along, Sketch(axes, size, job.settings.units))
 
 
 def _view(layout: Layout, along: int, sketch: Sketch) -> None:
@@ -40,8 +40,8 @@ def _view(layout: Layout, along: int, sketch: Sketch) -> None:
         elif boss.side < 0:
             sketch.circle((x, z), boss.diameter)
             sketch.circle((x, z), boss.bore, hollow=True)
-            sketch.label((x, z + boss.diameter / 2), f"Ø{boss.bore:g} at z {z:.5g}")
+            sketch.label((x, z + boss.diameter / 2), f"Ø{sketch.length(boss.bore)} at z {sketch.length(z)}")
             if size := math.hypot(*(force := (boss.end.force[across], boss.end.force[2]))):
                 sketch.force((x, z), force, size)
-    sketch.dimension((-inside, bottom), (inside, bottom), -0.1, f"{2 * inside:.5g} inside, along {'xy'[across]}")
+    sketch.dimension((-inside, bottom), (inside, bottom), -0.1, f"{{}} inside, along {'xy'[across]}")
     sketch.dimension((reach, 0), (reach, part.height), -0.12)

@@ -6,8 +6,6 @@ from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
 from ...model.lug import Lug
-from ...postproc.plots import panels
-from ...postproc.sketch import Sketch
 from ..job import MODELLER, Calculation, Job
 from .by_formula import quantities
 
@@ -58,14 +56,11 @@ def measure(case: Case, part: Lug, _: Calculation, job: Job) -> None:
 
 def _draw(part: Lug, job: Job) -> None:
     half, back = part.width / 2, -1.5 * part.width
-    with panels(job.figure("sketch", f"One lug, {part.thickness:g} mm thick, and the pin's force on it."), [1]) as (
-        axes,
-    ):
-        sketch = Sketch(axes, part.end - back)
+    with job.sketch(f"One lug, {part.thickness:g} mm thick, and the pin's force on it.", part.end - back) as sketch:
         sketch.box(back, -half, part.end, half)
         sketch.circle((0, 0), part.hole, hollow=True)
         sketch.held((back, -half), (back, half))
         sketch.force((0, 0), (1, 0), part.force / part.count)
-        sketch.label((0, part.hole / 2), f"Ø{part.hole:g}")
+        sketch.label((0, part.hole / 2), f"Ø{sketch.length(part.hole)}")
         sketch.dimension((back, -half), (back, half), 0.07)
         sketch.dimension((0, half), (part.end, half), 0.06)

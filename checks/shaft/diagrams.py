@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...formulas.beam import BeamSolution
+from ...model.customary import number_in
 from ...model.shaft import Keyseat, Shaft
 from ...model.shaft_profile import extent, outline
-from ...postproc.plots import COLOURS, panels, polygon, stacked_axes
+from ...postproc.plots import COLOURS, polygon
+from ...postproc.sketch import name_lengths
 from ..job import Formula, Job
 from ..strength import Strength
 
@@ -17,8 +19,8 @@ from ..strength import Strength
 def draw(shaft: Shaft, beams: Sequence[BeamSolution], job: Job) -> None:
     """Draws the diagrams for the loads as given, or with no beam solution the sketch alone."""
     if not beams:
-        with panels(job.figure("sketch", "The shaft. Diameters are not to the scale of lengths."), [1]) as (sketch,):
-            _sketch(sketch, shaft)
+        with job.panels("sketch", "The shaft. Diameters are not to the scale of lengths.") as (sketch,):
+            _sketch(sketch, shaft, job.settings.units)
         return
     beam = beams[0]
     x = np.union1d(np.linspace(0, shaft.length, 301), beam.loading.at)
@@ -32,8 +34,8 @@ def draw(shaft: Shaft, beams: Sequence[BeamSolution], job: Job) -> None:
     caption = (
         "The shaft, and its diagrams by beam theory for the loads as given. Diameters are not to the scale of lengths."
     )
-    with stacked_axes(job.figure("diagrams", caption), [1.8, 1, 1, 1, 0.8]) as (sketch, *axes, torque):
-        _sketch(sketch, shaft)
+    with job.stacked("diagrams", caption, [1.8, 1, 1, 1, 0.8]) as (sketch, *axes, torque):
+        _sketch(sketch, shaft, job.settings.units)
         for panel, (label, (in_y, in_z)) in zip(axes, curves.items(), strict=True):
             panel.plot(x, in_y, color=COLOURS[0], label="x-y plane")
             panel.plot(x, in_z, color=COLOURS[1], label="x-z plane")
@@ -48,7 +50,7 @@ def draw_fatigue(strength: Strength, factors: Mapping[str, Formula], job: Job) -
     """Each feature's stresses by formula, under the criterion's line for its own endurance limit."""
     caption = "Goodman diagram: each feature's stresses by formula, and the line at which it fails. Dashed is yield."
     criterion, turn = strength.criterion, np.linspace(0, np.pi / 2, 60)
-    with panels(job.figure("goodman", caption), [1]) as (axes,):
+    with job.panels("goodman", caption) as (axes,):
         for colour, (name, factor) in zip(cycle(COLOURS), factors.items()):
             numbers = factor.numbers or {}
             mean, swing = criterion.mean_limit * np.cos(turn), numbers["S_e"] * np.sin(turn)
@@ -68,13 +70,15 @@ def draw_fatigue(strength: Strength, factors: Mapping[str, Formula], job: Job) -
         axes.legend(ncols=1 + len(factors) // 10)
 
 
-def _sketch(axes: Any, shaft: Shaft) -> None:
+def _sketch(axes: Any, shaft: Shaft, units: str) -> None:
+    name_lengths(axes, units)
     x, radius = np.array(polygon(outline(shaft)))
     top = radius.max()
     for side in (1, -1):
         axes.fill(x, side * radius, facecolor="0.85", edgecolor="black", linewidth=0.8)
     for start, segment in zip(shaft.stations, shaft.segments, strict=False):
-        axes.text(start + segment.length / 2, -segment.diameter / 4, f"Ø{segment.diameter:g}", ha="center", va="center")
+        diameter = number_in(units, segment.diameter, "mm")
+        axes.text(start + segment.length / 2, -segment.diameter / 4, f"Ø{diameter}", ha="center", va="center")
     for feature in shaft.features:
         surface = shaft.segment_at(feature.at).diameter / 2
         if isinstance(feature, Keyseat):
@@ -101,7 +105,7 @@ def _sketch(axes: Any, shaft: Shaft) -> None:
         axes.text(
             (start + end) / 2,
             -2.1 * top,
-            f"{end - start:.5g}",
+            number_in(units, end - start, "mm"),
             ha="center",
             va="center",
             backgroundcolor="white",

@@ -13,7 +13,7 @@ from ...mesh.types import Array, Mesh, Sizing
 from ...model.materials import Material
 from ...model.shaft import Keyseat, Shaft
 from ...postproc.field import ANGLES, write_modes
-from ...postproc.plots import COLOURS, stacked_axes
+from ...postproc.plots import COLOURS
 from ...solvers.deck import Deck
 from ...solvers.elasticity import Elastic
 from ...solvers.harmonic import Revolved
@@ -215,7 +215,7 @@ def measure(shaft: Shaft, material: Material, section: Cad, job: Job) -> None:
 
 def _draw(shaft: Shaft, modes: list[Mode], job: Job) -> None:
     caption = "The mode shapes: how far each section moves or turns. A wall mode only changes the sections' shape."
-    with stacked_axes(job.figure("modes", caption), [0.75] * len(modes)) as panels:
+    with job.stacked("modes", caption, [0.75] * len(modes)) as panels:
         for number, (axes, mode) in enumerate(zip(panels, modes, strict=True), start=1):
             if mode.along is not None and mode.kind in _MOTIONS:
                 moved = mode.along[:, list(_MOTIONS[mode.kind][:2])]

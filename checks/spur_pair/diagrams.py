@@ -8,7 +8,7 @@ import numpy as np
 from ...formulas.beam import Array
 from ...geometry.gear_body import turned
 from ...model.spur_pair import MEMBERS
-from ...postproc.plots import COLOURS, panels, stacked_axes
+from ...postproc.plots import COLOURS
 from ..job import Job
 from .by_formula import hertz_contact, single_pair_rolls
 from .drive import SpurDrive
@@ -17,7 +17,7 @@ from .drive import SpurDrive
 def draw(drive: SpurDrive, job: Job) -> None:
     """The teeth as the cutter leaves them."""
     caption = "The teeth as the cutter leaves them. The dot is the highest point of single-tooth contact."
-    with panels(job.figure("teeth", caption), [1, 1]) as axes:
+    with job.panels("teeth", caption, [1, 1]) as axes:
         for member, (panel, gear) in enumerate(zip(axes, drive.pair.gears, strict=True)):
             right = np.vstack(
                 [
@@ -36,9 +36,9 @@ def draw(drive: SpurDrive, job: Job) -> None:
 
 def draw_across(profiles: Mapping[str, tuple[Array, Array]], job: Job) -> None:
     """Each gear's root stress from the middle of the face to its edge."""
-    with panels(
-        job.figure("across_the_face", "The peak root stress across half the face, under an even line load."), [1]
-    ) as (axes,):
+    with job.panels("across_the_face", "The peak root stress across half the face, under an even line load.") as (
+        axes,
+    ):
         for colour, (name, profile) in zip(COLOURS, profiles.items(), strict=False):
             axes.plot(*profile, color=colour, label=name)
         axes.set(xlabel="from the middle of the face (mm)", ylabel="root stress (MPa)")
@@ -55,7 +55,7 @@ def draw_cycle(drive: SpurDrive, history: Mapping[str, Array], job: Job) -> None
         "One pair of teeth through its engagement, on one mesh and so with no error bars. The grey band is single-pair "
         "contact by geometry. Pressures are left out where a flank's end touches, because they are singular there."
     )
-    with stacked_axes(job.figure("mesh_cycle", caption), [1, 1.2, 1.2, 1]) as (share, pressure, root, stiffness):
+    with job.stacked("mesh_cycle", caption, [1, 1.2, 1.2, 1]) as (share, pressure, root, stiffness):
         share.plot(angle, shares, ".-", color=COLOURS[0])
         pressure.plot(angle, pressures, ".-", color=COLOURS[0], label="FE")
         pressure.plot(angle, by_hertz + 0 * pressures, "--", color="black", linewidth=1, label="Hertz, for FE's share")

@@ -10,8 +10,6 @@ from ...model.errors import Problem
 from ...model.shaft import Section, Segment, Shaft, Support
 from ...model.shaft_loads import PlainLoad
 from ...model.worm_set import WormSet
-from ...postproc.plots import panels
-from ...postproc.sketch import Sketch
 from ..job import MODELLER, Calculation, Job
 from ..stages import fed as linked
 from .by_formula import locking, quantities
@@ -116,13 +114,12 @@ def _body(drive: WormDrive) -> Shaft:
 def _draw(drive: WormDrive, job: Job) -> None:
     teeth, half = drive.teeth, drive.worm_length / 2
     radius, top = teeth.wheel_diameter / 2, teeth.wheel_diameter / 2 + teeth.worm_diameter
-    with panels(job.figure("pitch surfaces", "The pitch surfaces, and the force that turns the wheel."), [1]) as (
-        axes,
-    ):
-        sketch = Sketch(axes, radius + top)
+    with job.sketch(
+        "The pitch surfaces, and the force that turns the wheel.", radius + top, "pitch surfaces"
+    ) as sketch:
         sketch.circle((0, 0), 2 * radius)
         sketch.box(-half, radius, half, top)
         sketch.force((0, radius), (-1, -1e-9), drive.wheel_force)
-        sketch.dimension((-radius, 0), (radius, 0), 0, f"Ø{2 * radius:.5g}")
-        sketch.dimension((-half, radius), (-half, top), 0.1, f"Ø{teeth.worm_diameter:g}")
+        sketch.dimension((-radius, 0), (radius, 0), 0, "Ø{}")
+        sketch.dimension((-half, radius), (-half, top), 0.1, "Ø{}")
         sketch.dimension((radius, 0), (radius, teeth.centre_distance), -0.1)
