@@ -15,7 +15,7 @@ from .flow import Flow, Refusal
 from .job import Calculation, Formula, Job
 from .shaft.by_formula import ShaftFormulas
 from .shaft.links import named_on
-from .worksheet import Worksheet
+from .worksheet import Worksheet, explained
 
 _LIVES = ("l10_revolutions", "life_revolutions", "life_hours", "rating_needed", "rating_factor")
 
@@ -56,6 +56,8 @@ def calculate(_: Case, part: Bearing) -> Calculation | list[Problem]:
     _equivalent_loads(sheet, part)
     a1 = part.reliability_factor or bearings.reliability_factor(part.reliability)
     sheet.given("reliability_factor", "", "a_1", a1, "given in the case" if part.reliability_factor else "ISO 281:2007")
+    equation = "reliability_factor: a_1 = 0.95 * (log(R) / log(0.9)) ** (2 / 3) + 0.05"
+    sheet.found = explained(sheet.found, equation, R=part.reliability)
     if part.dynamic_rating and sheet["P"]:
         sheet.step("l10_revolutions", "rev", "L_10 = L_R * (C / P) ** p", "ISO 281 basic rating life")
         sheet.result("life_revolutions", "rev", "L = a_1 * L_10", f"at a reliability of {part.reliability:g}", "lower")

@@ -1,5 +1,8 @@
 """A calculation line by line, in which what the report typesets is the very equation that gave the number."""
 
+import math
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
@@ -46,3 +49,22 @@ class Worksheet:
     def forbid(self, name: str, instead: str) -> None:
         """No requirement may rest on this line."""
         self.found[name] = replace(self.found[name], instead=instead)
+
+
+def explained(found: Mapping[str, Formula], lines: str, /, **numbers: float) -> dict[str, Formula]:
+    """Values that were computed elsewhere, with their equations.
+
+    Each line reads "quantity: equation", and may use the symbols of the lines before. A quantity shows the first of its
+    equations that gives its value, so a fit in pieces lists them all, and a value given in the case shows none.
+    """
+    shown = dict(found)
+    for line in lines.strip().splitlines():
+        name, _, equation = line.strip().partition(": ")
+        if (formula := shown.get(name)) is None or formula.value is None:
+            continue
+        value = formula.value / working.PER_BASE_UNIT.get(formula.unit, 1)
+        with suppress(ArithmeticError, KeyError, ValueError):
+            if not formula.equation and math.isclose(working.evaluate(equation, numbers), value, rel_tol=1e-7):
+                shown[name] = formula.showing(equation, **numbers)
+        numbers[working.sides(equation)[0]] = value
+    return shown

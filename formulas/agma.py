@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 _INCH = 25.4
-_ALIGNMENT = {
+ALIGNMENT = {
     "open": (0.247, 0.0167, -0.765e-4),
     "commercial": (0.127, 0.0158, -0.930e-4),
     "precision": (0.0675, 0.0128, -0.926e-4),
@@ -50,7 +50,7 @@ def pinion_proportion_factor(face_width: float, pinion_diameter: float) -> float
 
 def alignment_factor(face_width: float, enclosure: str) -> float:
     """Cma."""
-    return sum(term * (face_width / _INCH) ** power for power, term in enumerate(_ALIGNMENT[enclosure]))
+    return sum(term * (face_width / _INCH) ** power for power, term in enumerate(ALIGNMENT[enclosure]))
 
 
 def rim_factor(backup_ratio: float) -> float:

@@ -17,6 +17,13 @@ def shape_factor(shape: str, depth: float) -> float:
     return float((2 + depth) * polyval(depth, _SHAPES[shape]) / (1 - depth) ** 1.5)
 
 
+def shape_equation(shape: str) -> str:
+    """The same as text, in x = a/W."""
+    first, *rest = _SHAPES[shape]
+    terms = "".join(f" {'-+'[c > 0]} {abs(c)} * x{f'**{n}' * (n > 1)}" for n, c in enumerate(rest, start=1))
+    return f"f = (2 + x) / (1 - x) ** 1.5 * ({first}{terms})"
+
+
 def load_line_compliance(shape: str, depth: float) -> float:
     """V E' B / P between the crack's faces on the load line, as ASTM E1820 gives it."""
     return float(((1 + depth) / (1 - depth)) ** 2 * polyval(depth, _COMPLIANCES[shape]))

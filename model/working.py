@@ -11,10 +11,11 @@ _OPERATORS: dict[type, Any] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: lambda top, bottom: top / bottom if bottom else math.copysign(math.inf, top),
-    ast.Pow: operator.pow,
+    ast.Pow: math.pow,
 }
 _FUNCTIONS: dict[str, Any] = {"min": min, "max": max, "abs": abs} | {
-    name: getattr(math, name) for name in ("sqrt", "exp", "sin", "cos", "tan", "asin", "atan", "ceil")
+    name: getattr(math, name)
+    for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "ceil")
 }
 
 PER_BASE_UNIT = {

@@ -2,12 +2,13 @@
 
 import ast
 from collections.abc import Mapping
+from functools import partial
 from html import escape
 
 from ..model import working
 
 _GREEK = {"pi": "π", "sigma": "σ", "tau": "τ", "mu": "μ", "nu": "ν", "rho": "ρ", "theta": "θ", "omega": "ω", "eta": "η"}
-_GREEK |= {"zeta": "ζ", "delta": "δ", "Delta": "Δ", "phi": "φ", "gamma": "γ"}
+_GREEK |= {"zeta": "ζ", "delta": "δ", "Delta": "Δ", "phi": "φ", "gamma": "γ", "alpha": "α", "epsilon": "ε"}
 _SIGNS: dict[type, tuple[str, int]] = {ast.Add: ("+", 1), ast.Sub: ("−", 1), ast.Mult: ("·", 2)}
 
 
@@ -32,8 +33,9 @@ def _bracketed(inside: str, marks: str = "()") -> str:
     return f"<mrow><mo>{marks[0]}</mo>{inside}<mo>{marks[1]}</mo></mrow>"
 
 
-def _set(node: ast.expr, numbers: Mapping[str, float] | None, binding: int = 0) -> str:
-    """`binding` is how tightly its surroundings bind: 1 a sum, 2 a product, 3 a power."""
+def _set(node: ast.expr, numbers: Mapping[str, float] | None, binding: int = 0, *, flat: bool = False) -> str:
+    """`binding` is how tightly its surroundings bind: 1 a sum, 2 a product, 3 a power. An exponent is `flat`."""
+    inner = partial(_set, numbers=numbers, flat=flat)
     match node:
         case ast.Constant(int() | float() as value):
             return _number(value)
@@ -43,16 +45,18 @@ def _set(node: ast.expr, numbers: Mapping[str, float] | None, binding: int = 0) 
             text = _number(numbers[name])
             return _bracketed(text) if (numbers[name] < 0 and binding) or ("×" in text and binding > 2) else text
         case ast.UnaryOp(_, operand):
-            text, own = f"<mrow><mo>−</mo>{_set(operand, numbers, 2)}</mrow>", 0
+            text, own = f"<mrow><mo>−</mo>{inner(operand, binding=2)}</mrow>", 0
+        case ast.BinOp(left, ast.Div(), right) if flat:
+            text, own = f"<mrow>{inner(left, binding=2)}<mo>/</mo>{inner(right, binding=3)}</mrow>", 2
         case ast.BinOp(left, ast.Div(), right):
-            text, own = f"<mfrac>{_set(left, numbers)}{_set(right, numbers)}</mfrac>", 2
+            text, own = f"<mfrac>{inner(left)}{inner(right)}</mfrac>", 2
         case ast.BinOp(left, ast.Pow(), right):
-            text, own = f"<msup>{_set(left, numbers, 3)}{_set(right, numbers)}</msup>", 2
+            text, own = f"<msup>{inner(left, binding=3)}{inner(right, flat=True)}</msup>", 2
         case ast.BinOp(left, sign, right):
             mark, own = _SIGNS[type(sign)]
-            text = f"<mrow>{_set(left, numbers, own)}<mo>{mark}</mo>{_set(right, numbers, own + (mark == '−'))}</mrow>"
+            text = f"<mrow>{inner(left, binding=own)}<mo>{mark}</mo>{inner(right, binding=own + (mark == '−'))}</mrow>"
         case ast.Call(ast.Name(name), arguments):
-            inside = "<mo>,</mo>".join(_set(argument, numbers) for argument in arguments)
+            inside = "<mo>,</mo>".join(map(inner, arguments))
             called = {"sqrt": f"<msqrt>{inside}</msqrt>", "abs": _bracketed(inside, "||")}
             return called.get(name, f"<mrow><mi>{name}</mi>{_bracketed(inside)}</mrow>")
         case _:

@@ -7,6 +7,8 @@ from pytest import approx  # noqa: PT013
 
 import mechproof
 from mechproof.checks import bolt
+from mechproof.checks.job import Formula
+from mechproof.checks.worksheet import explained
 from mechproof.model import working
 
 from build import example
@@ -150,6 +152,28 @@ def test_the_published_machines(parts, name):
     assert sum(q.claim_status == "reproduced" for q in found.values()) >= 14
     known = {key: value for key, value in RECOMPUTED[name].items() if value}
     assert {key: found[key].formula for key in known} == approx(known, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "part", "keys"),
+    [
+        ("spur-reducer", "gears", "contact_ratio radial_force kv cpf cma km i ze pinion.yf wheel.ys wheel.zn"),
+        ("spur-reducer", "wheel_shaft", "K.alternating_stress K.mean_stress"),
+        ("worm-hoist", "rated", "friction efficiency radial_force cm cv rated_load rated_input_power rating_factor"),
+        ("gear-press-fits", "wheel_140", "max.hub_stress max.shaft_factor min.torque_capacity max.heating_temperature"),
+        ("precracking-machine", "upper_grip", "kf"),
+    ],
+)
+def test_closed_forms_show_their_equations(parts, name, part, keys):
+    found = parts(name)[part].quantities
+    assert [key for key in keys.split() if not found[key].equation] == []
+
+
+def test_an_equation_is_shown_only_with_the_value_that_it_gives():
+    lines = "root: r = sqrt(-x) \n root: r = x \n root: r = sqrt(x) \n given: g = 2 * r \n sum: s = r + g"
+    values = {"root": 3, "given": 7, "sum": 10}
+    found = explained({name: Formula("", value, "") for name, value in values.items()}, lines, x=9)
+    assert [own.equation for own in found.values()] == ["r = sqrt(x)", None, "s = r + g"]
 
 
 @pytest.mark.parametrize("name", mechproof.examples())

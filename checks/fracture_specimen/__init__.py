@@ -77,7 +77,9 @@ def _worked(part: FractureSpecimen, material: Material, crack: float) -> Workshe
         W=part.width, B=part.thickness, a=crack, E=modulus, g=fracture.load_line_compliance(part.shape, depth)
     )
     sheet.numbers["f"] = fracture.shape_factor(part.shape, depth)
-    sheet.found["shape_factor"] = Formula("", sheet["f"], f"ASTM E399, for a/W = {depth:.4g}")
+    sheet.found["shape_factor"] = Formula("", sheet["f"], "ASTM E399, for x = a/W").showing(
+        fracture.shape_equation(part.shape), x=depth
+    )
     sheet.result(
         "compliance",
         "mm/N",

@@ -8,6 +8,10 @@ from ...model.housing_layout import Boss, Layout
 from ...model.materials import Material
 from ..job import Formula
 
+_CLAMPED = (
+    "f = sqrt(500.56 * (1 / a**4 + 1 / b**4) + 302.7 / (a * b) ** 2) * t / (2 * pi)"
+    " * sqrt(E / (12 * rho * (1 - nu**2)))"
+)
 _LIMITS = "Each plate stands alone, flat and even: its neighbours' give, bores, bosses and ribs are left out."
 
 
@@ -59,7 +63,7 @@ def _frequencies(layout: Layout, material: Material) -> dict[str, Formula]:
     clamped = Formula("Hz", plate.frequency(density, clamped=True), f"Kirchhoff: {name}, clamped", None, True)
     return {
         "wall_frequency": supported.showing(equation, rho=density, **numbers).doubted(*_doubts(layout, plate)),
-        "wall_frequency_clamped": clamped,
+        "wall_frequency_clamped": clamped.showing(_CLAMPED, rho=density, **numbers),
     }
 
 

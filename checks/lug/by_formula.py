@@ -8,8 +8,9 @@ from ...model.lug import Lug
 from ...model.materials import Material
 from ..job import Formula, factor_formula
 from ..strength import Strength
-from ..worksheet import Worksheet
+from ..worksheet import Worksheet, explained
 
+_HEYWOOD = "kf: K_f = K_t / (1 + 2 * (K_t - 1) / K_t * 174 / (S_u * sqrt(d / 2)))"
 _PEAKS = ("kt", "peak_stress", "yield_factor", "fatigue_factor", "reliability_index", "reliability")
 
 
@@ -56,7 +57,7 @@ def quantities(part: Lug, material: Material) -> dict[str, Formula]:
                 "base.",
                 Strength(material, part.fatigue, True, False).reversed_strength(diameter),
             )
-    return sheet.found
+    return explained(sheet.found, _HEYWOOD, **sheet.numbers)
 
 
 def endurance_limit(part: Lug, material: Material) -> float:

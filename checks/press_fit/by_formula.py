@@ -9,18 +9,27 @@ from ...formulas.roots import threshold
 from ...model.press_fit import Design
 from ...model.press_fit_rules import GREATEST_INTERFERENCE
 from ..job import Formula, factor_formula
+from ..worksheet import explained
 from .joint import Joint
 
 _LAME = "Lamé, in plane stress"
 
-_EQUATIONS = {
-    "pressure_mid": "p = delta / (d * (C_h + C_s))",
-    "hub_hoop_stress": "sigma_theta = p * (D**2 + d**2) / (D**2 - d**2)",
-    "shaft_factor": "n = S_s / (K * sigma_s)",
-    "hub_factor": "n = S_h / (K * sigma_h)",
-    "axial_capacity": "F = mu * p_m * pi * d * L",
-    "torque_capacity": "T = F * d / 2",
-}
+_EQUATIONS = """
+    pressure_mid: p = delta / (d * (C_h + C_s))
+    hub_hoop_stress: sigma_theta = p * (D**2 + d**2) / (D**2 - d**2)
+    pressure_mean: p_m = delta / (d * (C_h + C_s))
+    shaft_stress: sigma_s = p
+    shaft_stress: sigma_s = 2 * p * d**2 / (d**2 - d_i**2)
+    hub_stress: sigma_h = sigma_theta
+    hub_stress: sigma_h = sqrt(sigma_theta**2 + sigma_theta * p + p**2)
+    shaft_factor: n = S_s / (K * sigma_s)
+    hub_factor: n = S_h / (K * sigma_h)
+    axial_capacity: F = mu * p_m * pi * d * L
+    torque_capacity: T = F * d / 2
+    press_force: F_0 = mu * p_0 * pi * d * L
+    slip_factor: n = min(F, F_0) / F_s
+    opening_moment: M = p_m * pi * d * L**2 / 12
+"""
 """delta is the interference that roughness, heat and spin leave, and each C a hoop strain for a unit of pressure."""
 
 GRIP = ("pressure_mid", "pressure_mean", "edge_pressure", "torque_capacity", "axial_capacity", "slip_factor")
@@ -115,20 +124,16 @@ class FitFormulas:
         judged = "hoop stress" if joint.hub_fractures else "von Mises stress"
         strength, kt = "ultimate" if joint.hub_fractures else "yield", fit.stress_concentration
         times_kt = f" times {kt:g}" if kt != 1 else ""
-        numbers = {"p": pressure, "d": fit.diameter, "D": middle.hub.diameter, "mu": fit.friction, "L": fit.seat_length}
-        numbers |= {"C_h": middle.hub.inner_compliance, "C_s": middle.shaft.outer_compliance, "F": grip, "K": kt}
-        numbers |= {"p_m": grip / lame.axial_capacity(1, fit.diameter, fit.seat_length, fit.friction)}
-        numbers |= {"delta": pressure * fit.diameter * (numbers["C_h"] + numbers["C_s"])}
-        numbers |= {
-            "S_s": joint.shaft_strength,
-            "S_h": joint.hub_strength,
-            "sigma_s": shaft_stress,
-            "sigma_h": hub_stress,
-        }
+        at_rest = self.grip(interference, in_service=False)
+        per_pressure = lame.axial_capacity(1, fit.diameter, fit.seat_length, fit.friction)
+        numbers = {"d": fit.diameter, "d_i": fit.shaft_bore, "D": middle.hub.diameter, "L": fit.seat_length, "K": kt}
+        numbers |= {"C_h": middle.hub.inner_compliance, "C_s": middle.shaft.outer_compliance, "mu": fit.friction}
+        numbers |= {"delta": pressure * fit.diameter * (numbers["C_h"] + numbers["C_s"]), "p_0": at_rest / per_pressure}
+        numbers |= {"S_s": joint.shaft_strength, "S_h": joint.hub_strength, "F_s": fit.sliding_force}
         found = {
             "interference": Formula("mm", interference, "on the diameter, as machined", intermediate=True),
             "pressure_mid": Formula("MPa", pressure, method, None),
-            "pressure_mean": Formula("MPa", numbers["p_m"], method, None),
+            "pressure_mean": Formula("MPa", grip / per_pressure, method, None),
             "edge_pressure": Formula("MPa", ends, f"{method}, which knows no edge"),
             "hub_hoop_stress": Formula("MPa", hoop, method),
             "shaft_stress": Formula("MPa", shaft_stress, f"{_LAME}: the worst von Mises stress"),
@@ -141,12 +146,10 @@ class FitFormulas:
             ),
             "torque_capacity": Formula("N*m", grip * fit.diameter / 2000, "μ p π d² L / 2", "lower"),
             "axial_capacity": Formula("N", grip, "μ p π d L", "lower"),
-            "press_force": Formula("N", self.grip(interference, in_service=False), "μ p π d L, at rest and at ambient"),
+            "press_force": Formula("N", at_rest, "μ p π d L, at rest and at ambient"),
         }
-        shown = [name for name in _EQUATIONS if not (name == "hub_hoop_stress" and fit.speed)]
-        found |= {name: found[name].showing(_EQUATIONS[name], **numbers) for name in shown}
         if fit.sliding_force:
-            least = min(grip, self.grip(interference, in_service=False))
+            least = min(grip, at_rest)
             how = "the lesser grip, at rest or in service, over the resultant of torque and thrust"
             found["slip_factor"] = factor_formula(fit.sliding_force / least if least else math.inf, how)
         bending = self._bending(found["pressure_mean"].value or 0.0)
@@ -154,7 +157,7 @@ class FitFormulas:
         doubts = [YIELDS] * (shaft_stress > joint.shaft_strength or hub_stress > joint.hub_strength)
         doubts += [OPENS] * bool(opening and abs(fit.bending_moment) > 1000 * opening)
         found |= {name: found[name].doubted(*doubts) for name in GRIP if name in found}
-        return found | self._loosening(interference) | bending
+        return explained(found | self._loosening(interference) | bending, _EQUATIONS, **numbers)
 
     def _middle(self) -> Disc:
         """The disc at mid-length; at a step, the thicker."""

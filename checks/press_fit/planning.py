@@ -5,9 +5,18 @@ from collections.abc import Iterator
 from ...formulas import iso286
 from ...model.press_fit import Assembly, PressFit
 from ..job import Formula, step_formula
+from ..worksheet import explained
 from .by_formula import FitFormulas
 
 _LISTED = 12
+_EQUATIONS = """
+    cooling_temperature: T = T_0 - (delta + c) / (alpha_s * d)
+    heating_temperature: T = T_0 + (delta + c) / (alpha_h * d)
+    heating_temperature_both: T = T_0 + max(delta + c - alpha_s * d * (T_0 - T_s), 0) / (alpha_h * d)
+    interference_cooled: Delta = delta - alpha_s * d * (T_0 - T_s)
+    interference_heated: Delta = delta - alpha_h * d * (T_h - T_0)
+    interference_both: Delta = delta - alpha_s * d * (T_0 - T_s) - alpha_h * d * (T_h - T_0)
+"""
 
 
 def routes(formulas: FitFormulas, interference: float) -> dict[str, Formula]:
@@ -42,7 +51,9 @@ def routes(formulas: FitFormulas, interference: float) -> dict[str, Formula]:
             "mm", left, f"left on the diameter with {how}; negative is clearance"
         )
         found[f"press_force_{route}"] = step_formula("N", formulas.grip(left, in_service=False), f"left with {how}")
-    return found
+    numbers = {"T_0": ambient, "T_s": workshop.coldest, "T_h": workshop.hottest, "d": fit.diameter}
+    numbers |= {"alpha_s": joint.shaft.thermal_expansion, "alpha_h": joint.hub.thermal_expansion}
+    return explained(found, _EQUATIONS, delta=interference, c=_clearance(fit), **numbers)
 
 
 def recommendation(fit: PressFit, tightest: dict[str, Formula]) -> str:

@@ -18,12 +18,19 @@ from ...model.shaft import Feature, Keyseat, Section, Shaft
 from ...model.shaft_profile import extent
 from ..job import Formula, factor_formula, step_formula
 from ..strength import Strength
-from ..worksheet import Worksheet
+from ..worksheet import Worksheet, explained
 from .corners import loaded_corners
 from .factors import LOADS, SHARP, fatigue_concentrations, stress_concentrations
 from .loading import applied_loads, holds
 
 _BEAM = "Timoshenko beam with point loads"
+_SWINGS = """
+    alternating_stress: sigma_a = K_fb * M / Z
+    alternating_stress: sigma_a = sqrt((K_fb * M / Z + K_fa * N_a / (k_c * A)) ** 2 + 3 * (K_fs * T_a / (2 * Z)) ** 2)
+    alternating_stress: sigma_a = sqrt((K_fb * M_a / Z + K_fa * N_a / (k_c * A)) ** 2 + 3 * (K_fs * T_a / (2 * Z)) ** 2)
+    mean_stress: sigma_m = sqrt((K_fa * N_m / A) ** 2 + 3 * (K_fs * T_m / (2 * Z)) ** 2)
+    mean_stress: sigma_m = sqrt((K_fb * M_m / Z + K_fa * N_m / A) ** 2 + 3 * (K_fs * T_m / (2 * Z)) ** 2)
+"""
 
 WORST = {"von_mises": "von_mises_max", "yield_factor": "yield_factor_min", "fatigue_factor": "fatigue_factor_min"}
 """The quantities of a feature that are also given for the worst place on the whole shaft."""
@@ -216,6 +223,8 @@ class ShaftFormulas:
             ).showing("n = S_y / sigma_max", S_y=criterion.yield_strength, sigma_max=peak),
             "life": _life(strength.line(section.diameter, feature), criterion.reversed_stress(alternating, mean)),
         }
+        for cut in cuts if kf else ():
+            found = explained(found, _SWINGS, k_c=strength.axial_factor, **_swing_terms(cut, section, kf or Factors()))
         if wanted:
             diameter = least_diameter(lambda d: worst(d)[0], wanted, section.bore) if utilisation else section.bore
             method = f"for a fatigue factor of {wanted:g}, with Kf and the bore as they are"
@@ -248,6 +257,13 @@ class ShaftFormulas:
                 worst = replace(options[place], method=f"the worst place by formula: {place}")
                 found[overall] = replace(_sharp(worst.unit), warnings=reasons) if reasons else worst
         return found
+
+
+def _swing_terms(cut: Array, section: RoundSection, kf: Factors) -> dict[str, float]:
+    terms = {"A": section.area, "Z": section.modulus, "K_fa": kf.tension, "K_fb": kf.bending, "K_fs": kf.torsion}
+    for index, forces in (("a", (cut[0] - cut[1]) / 2), ("m", cut.mean(axis=0))):
+        terms |= {f"N_{index}": abs(forces[0]), f"T_{index}": abs(forces[3]), f"M_{index}": math.hypot(*forces[4:])}
+    return terms | {"M": _longest(cut[:, 4:])}
 
 
 def _factors(formulas: dict[str, Formula], prefix: str) -> Factors | None:

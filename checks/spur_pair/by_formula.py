@@ -9,10 +9,21 @@ from ...formulas import hertz, tooth_form
 from ...formulas.mean_stress import NAMES
 from ...model.spur_pair import MEMBERS
 from ..job import Formula, factor_formula, step_formula
+from ..worksheet import explained
 from .drive import SpurDrive
 from .rating import Agma
 
 _METHOD_B = "ISO 6336-3 method B, nominal: Ft YF YS / (b m)"
+_MESH = """
+    working_angle: phi_w = acos((r_b1 + r_b2) / a)
+    contact_ratio: epsilon = (sqrt(r_a1**2 - r_b1**2) + sqrt(r_a2**2 - r_b2**2) - a * sin(phi_w)) / p_b
+    tangential_force: W_t = T * cos(phi_w) / r_b1
+    radial_force: W_r = W_t * tan(phi_w)
+"""
+_FORM = """
+    yf: Y_F = 6 * h * m * cos(phi_F) / (s**2 * cos(phi))
+    ys: Y_S = (1.2 + 0.13 * s / h) * (s / (2 * rho)) ** (1 / (1.21 + 2.3 * h / s))
+"""
 
 
 def quantities(drive: SpurDrive) -> dict[str, Formula]:
@@ -47,7 +58,7 @@ def _geometry(drive: SpurDrive) -> dict[str, Formula]:
     doubt = (f"Undercut lowers the ratio to {true:.3f}, on which requirements are judged.",) * (
         true < 0.99 * pair.contact_ratio
     )
-    return {
+    found = {
         "contact_ratio": Formula(
             "", pair.contact_ratio, "from the two tip circles", "lower", warnings=doubt, span=(true, true)
         ),
@@ -57,6 +68,10 @@ def _geometry(drive: SpurDrive) -> dict[str, Formula]:
         "tangential_force": step_formula("N", force * math.cos(pair.working_angle), "on the working pitch circle"),
         "radial_force": step_formula("N", force * math.sin(pair.working_angle), "on the working pitch circle"),
     }
+    numbers = {"a": pair.centre_distance, "p_b": pair.base_pitch, "T": drive.part.input_torque}
+    for number, gear in enumerate(pair.gears, start=1):
+        numbers |= {f"r_b{number}": gear.base_radius, f"r_a{number}": gear.tip_radius}
+    return explained(found, _MESH, **numbers)
 
 
 def _method_b(drive: SpurDrive, member: int, roll: float) -> Formula:
@@ -91,6 +106,9 @@ def _root(drive: SpurDrive, member: int) -> dict[str, Formula]:
             "", tooth_form.lewis_factor(gear), "Y, from the tooth's outline with the load at its tip"
         ),
     }
+    cut = tooth_form.iso_section(gear, rolls[0])
+    sizes = {"h": cut.arm, "s": cut.thickness, "rho": cut.fillet_radius, "m": gear.module}
+    found = explained(found, _FORM, phi_F=cut.load_angle, phi=gear.pressure_angle, **sizes)
     if len(rolls) > 1 and {"root_2d", "root"} & set(part.wanted):
         found["root_stress_undercut"] = worst
         nominal = replace(

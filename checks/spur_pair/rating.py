@@ -5,13 +5,35 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...formulas import agma, tooth_form
+from ...model import working
 from ...model.spur_pair import MEMBERS, Rating
 from ..job import Formula, factor_formula
+from ..worksheet import explained
 from .drive import SpurDrive
 
 _GIVEN = "given in the case"
 _SYMBOLS = {"K_o": "ko", "K_v": "kv", "K_m": "km", "Z_E": "ze", "Z_R": "zr", "I": "i"}
 _SYMBOLS |= {"K_s": "{}.ks", "K_B": "{}.kb", "J": "{}.j"}
+_PAIR = """
+    kv: K_v = (1 + sqrt(v / 5) / (50 + 56 * (1 - (12 - Q) ** (2 / 3) / 4))) ** ((12 - Q) ** (2 / 3) / 4)
+    cpf: C_pf = max(b / (10 * d), 0.05) - 0.025
+    cpf: C_pf = max(b / (10 * d), 0.05) - 0.0375 + 0.0125 * b / 25.4
+    cpf: C_pf = max(b / (10 * d), 0.05) - 0.1109 + 0.0207 * b / 25.4 - 0.000228 * (b / 25.4) ** 2
+    cma: C_ma = A + B * b / 25.4 + C * (b / 25.4) ** 2
+    km: K_m = 1 + C_mc * (C_pf * C_pm + C_ma * C_e)
+    i: I = u * cos(phi_w) * sin(phi_w) / (2 * (u + 1))
+    ze: Z_E = sqrt(1 / (pi * ((1 - nu_1**2) / E_1 + (1 - nu_2**2) / E_2)))
+"""
+_OWN = """
+    ks: K_s = max(1.192 * (b * m * sqrt(Y) / 25.4**2) ** 0.0535, 1)
+    kb: K_B = 1.6 * log(2.242 / m_B)
+    yn: Y_N = 1.3558 * max(N, 3e6) ** -0.0178
+    yn: Y_N = 1.6831 * max(N, 3e6) ** -0.0323
+    zn: Z_N = 1.4488 * N ** -0.023
+    zn: Z_N = 2.466 * max(N, 1e4) ** -0.056
+    ch: C_H = 1 + (0.00898 * min(H, 1.7) - 0.00829) * (u - 1)
+"""
+_STRENGTHS = {"bending": "S = k * S_t * Y_N / (K_T * K_R)", "contact": "S = S_c * Z_N * C_H / (K_T * K_R)"}
 
 
 def _factor(given: float | None, computed: float, method: str, doubt: str = "") -> Formula:
@@ -79,9 +101,11 @@ class Agma:
         }
         cmc, cpf, cpm, cma, ce = (found[name].value or 0 for name in ("cmc", "cpf", "cpm", "cma", "ce"))
         found["km"] = _factor(table.km, 1 + cmc * (cpf * cpm + cma * ce), "1 + Cmc (Cpf Cpm + Cma Ce)")
-        if not table.km:
-            terms = {"C_mc": cmc, "C_pf": cpf, "C_pm": cpm, "C_ma": cma, "C_e": ce}
-            found["km"] = found["km"].showing("K_m = 1 + C_mc * (C_pf * C_pm + C_ma * C_e)", **terms)
+        numbers = {"C_mc": cmc, "C_pm": cpm, "C_e": ce, "v": 1000 * self.pitch_speed, "Q": table.quality}
+        numbers |= dict(zip("ABC", agma.ALIGNMENT[table.enclosure], strict=True))
+        for number, material in enumerate(self.drive.materials, start=1):
+            numbers |= {f"E_{number}": material.youngs_modulus, f"nu_{number}": material.poisson}
+        found = explained(found, _PAIR, b=width, d=smaller, u=ratio, phi_w=pair.working_angle, **numbers)
         for member, name in enumerate(MEMBERS):
             found |= {f"{name}.{key}": formula for key, formula in self._own_factors(member).items()}
         return found
@@ -96,22 +120,23 @@ class Agma:
 
     def strengths(self, member: int) -> tuple[float | None, float | None]:
         """The corrected bending and contact strength, where the case says enough to know them."""
+        terms = self._strength_terms(member)
+        bending, contact = (working.evaluate(equation, terms) or None for equation in _STRENGTHS.values())
+        return bending, contact
+
+    def _strength_terms(self, member: int) -> dict[str, float]:
         own, name = self.drive.part.members[member], MEMBERS[member]
-        bending, contact = agma.allowable_stresses(own.hardness, own.grade) if own.hardness else (None, None)
-        bending, contact, derating = (
-            own.bending_allowable or bending,
-            own.contact_allowable or contact,
-            self.value("kr", "kt"),
-        )
-        return (
-            bending and bending * (0.7 if own.idler else 1) * self.value(f"{name}.yn") / derating,
-            contact and contact * self.value(f"{name}.zn", f"{name}.ch") / derating,
-        )
+        bending, contact = agma.allowable_stresses(own.hardness, own.grade) if own.hardness else (0, 0)
+        keys = {"Y_N": f"{name}.yn", "Z_N": f"{name}.zn", "C_H": f"{name}.ch", "K_T": "kt", "K_R": "kr"}
+        terms = {"S_t": own.bending_allowable or bending, "S_c": own.contact_allowable or contact}
+        return terms | {"k": 0.7 if own.idler else 1} | {symbol: self.value(key) for symbol, key in keys.items()}
 
     def quantities(self) -> dict[str, Formula]:
         part, found = self.drive.part, dict(self.factors)
         load = 2 * part.input_torque / self.pinion_diameter / part.face_width
-        found["pitch_line_speed"] = Formula("m/s", self.pitch_speed, "on the working pitch circle", None, True)
+        found["pitch_line_speed"] = Formula("m/s", self.pitch_speed, "on the working pitch circle", None, True).showing(
+            "v = omega * d / 2", omega=part.speed or 0, d=self.pinion_diameter
+        )
         for member, (name, gear) in enumerate(zip(MEMBERS, self.drive.pair.gears, strict=True)):
             own, loaded = part.members[member], load * self.service(member)
             lewis = (
@@ -152,12 +177,10 @@ class Agma:
                     warnings = (
                         doubt if not given and (is_outside or not self.drive.materials[member].resembles_steel) else ()
                     )
-                    how = (
-                        "St YN / (KT KR)" + ", times 0.7 for an idler" * own.idler
-                        if kind == "bending"
-                        else "Sc ZN CH / (KT KR)"
+                    how = "AGMA" + "; k is 0.7 for an idler" * (kind == "bending")
+                    found[f"{name}.{kind}_strength"] = Formula("MPa", strength, how, "lower", True, warnings).showing(
+                        _STRENGTHS[kind], **self._strength_terms(member)
                     )
-                    found[f"{name}.{kind}_strength"] = Formula("MPa", strength, how, "lower", True, warnings)
                     found[f"{name}.{kind}_factor"] = factor_formula(
                         stress / strength, f"{kind}_strength over {kind}_stress"
                     ).showing("n = S / sigma", S=strength, sigma=stress)
@@ -172,7 +195,8 @@ class Agma:
         yn, zn = agma.cycle_factors(cycles, critical=table.critical)
         harder = part.pinion.hardness / own.hardness if part.pinion.hardness and own.hardness else 1
         j = tooth_form.agma_j(gear, roll, pair.working_angle)
-        return {
+        ratio = max(own.teeth / part.pinion.teeth, 1)
+        found = {
             "j": _factor(
                 own.j, j, f"AGMA 908, from the tooth's outline, for {table.loading.replace('_', '-')} loading"
             ),
@@ -180,9 +204,8 @@ class Agma:
             "kb": _factor(own.kb, agma.rim_factor(backup), f"rim factor, for a backup ratio of {backup:.3g}"),
             "yn": _factor(own.yn, yn, f"for {max(cycles, 3e6):.3g} cycles"),
             "zn": _factor(own.zn, zn, f"for {cycles:.3g} cycles"),
-            "ch": _factor(
-                own.ch,
-                agma.hardness_ratio_factor(harder, max(own.teeth / part.pinion.teeth, 1)),
-                "hardness ratio factor",
-            ),
+            "ch": _factor(own.ch, agma.hardness_ratio_factor(harder, ratio), "hardness ratio factor"),
         }
+        return explained(
+            found, _OWN, b=part.face_width, m=gear.module, Y=lewis, m_B=backup, N=cycles, H=harder, u=ratio
+        )

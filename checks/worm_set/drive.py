@@ -37,6 +37,11 @@ class WormDrive:
         return self.part.worm_length or 2.5 * self.teeth.module * math.sqrt(self.part.teeth + 1)
 
     @property
+    def effective_width(self) -> float:
+        """As much of the face as AGMA counts."""
+        return min(self.part.face_width, 0.67 * self.part.worm_diameter)
+
+    @property
     def sliding_speed(self) -> float:
         """In m/s."""
         return self.speed * self.part.worm_diameter / 2000 / math.cos(self.teeth.lead_angle)
