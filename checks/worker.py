@@ -42,6 +42,12 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.RLock()
         atexit.register(self.stop)
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._disown)
+
+    def _disown(self) -> None:
+        """A forked copy of the user's program must not talk to its parent's worker, or wait for it."""
+        self._process, self._lock = None, threading.RLock()
 
     def start(self) -> subprocess.Popen[bytes]:
         """Lets the process load its libraries while the caller does something else."""

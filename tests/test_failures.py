@@ -1,6 +1,7 @@
 """Nothing is lost, and nothing hangs."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -94,6 +95,17 @@ def test_a_program_may_change_its_working_folder(tmp_path, monkeypatch):
     assert [result.exit_status for result in results.values()] == [0, 0]
     light, heavy = (max(mesh["von_mises"].max() for mesh in result.meshes().values()) for result in results.values())
     assert heavy == pytest.approx(3 * light, rel=1e-3)
+
+
+def test_a_forked_program_starts_workers_of_its_own():
+    worker, call = Worker(), "formulas.endurance:specimen_endurance_limit"
+    first = worker.start()
+    child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(int(worker.call(call, 14))))
+    child.start()
+    child.join(60)
+    child.kill()
+    assert (child.exitcode, worker.call(call, 400), worker.start()) == (7, 200, first)
+    worker.stop()
 
 
 def test_a_worker_that_hangs_is_stopped():
