@@ -1,16 +1,24 @@
 """The check of a bolted joint, after Budynas and Nisbett, Shigley's Mechanical Engineering Design."""
 
+import math
 import re
 from functools import partial
 
 from ..formulas import bolts
+from ..formulas.roots import threshold
 from ..model.bolt import Bolt
 from ..model.case import Case
 from ..model.errors import Problem
-from .job import Calculation, Job
-from .worksheet import Worksheet
+from .job import FACTOR_CEILING, Calculation, Formula, Job, factor_formula
+from .worksheet import Worksheet, explained
 
 _SIZE = re.compile(r"M\s*(\d+(?:[.,]\d+)?)(?:\s*[x×]\s*(\d+(?:[.,]\d+)?))?", re.IGNORECASE)
+_FATIGUE = """
+    fatigue_factor: n_f = (1 - F_i / (A_t * S_m)) / (sigma_a / S_e + (sigma_m - F_i / A_t) / S_m)
+    fatigue_factor: n_f = z / F * (2 * A_t + F_i * (1 / S_e - 1 / S_m)) / ((1 - C * R) / S_e + (1 + C * R) / S_m)
+    fatigue_factor: n_f = z / F * 2 * A_t / ((1 - R) / S_e + (1 + R) / S_m)
+"""
+"""At the limit the joint stays closed, opens at the load's peak, or stays open."""
 
 
 def calculate(_: Case, part: Bolt) -> Calculation | list[Problem]:
@@ -41,8 +49,8 @@ def calculate(_: Case, part: Bolt) -> Calculation | list[Problem]:
         _shear(sheet, part, swings)
     warnings = [f"Class {part.property_class} has no published endurance limit. Give endurance_limit to check fatigue."]
     inputs = (
-        f"{part.count} × {part.size or f'Ø{diameter:g} mm'}, class {part.property_class}: proof {proof:g}, yield "
-        f"{strength:g}, ultimate {steel.ultimate:g} MPa.",
+        f"{part.count} × {part.size or f'Ø{diameter:g} mm'}, class {part.property_class}: proof {proof:g} MPa, yield "
+        f"{strength:g} MPa, ultimate {steel.ultimate:g} MPa.",
         f"Tension {part.tension:.5g} N and shear {part.shear:.5g} N, swinging to {part.load_ratio:g} times that.",
     )
     assumptions = (
@@ -80,10 +88,12 @@ def _tension(sheet: Worksheet, part: Bolt, swings: bool) -> None:
     sheet.step("least_bolt_force", "N", "F_l = max(F_i + C * R * F / z, R * F / z, 0)", "at the load's other extreme")
     sheet.step("alternating_stress", "MPa", "sigma_a = (F_b - F_l) / (2 * A_t)", "on the stress area")
     sheet.step("mean_stress", "MPa", "sigma_m = (F_b + F_l) / (2 * A_t)", "on the stress area")
-    equation = "n_f = (1 - F_i / (A_t * S_m)) / (sigma_a / S_e + (sigma_m - F_i / A_t) / S_m)"
-    sheet.factor("fatigue_factor", equation, f"{part.criterion.title()}, as the load grows from the preload")
-    if 1 < sheet["n_0"] < sheet["n_f"]:
-        sheet.factor("fatigue_factor", "n_f = n_0", "the joint opens before the closed joint's bolts would tire")
+    sheet.found["fatigue_factor"] = _fatigue_factor(
+        sheet, 0, f"{part.criterion.title()}, as the load grows from the preload"
+    )
+    sheet.found = explained(sheet.found, _FATIGUE, **sheet.numbers)
+    if sheet["n_0"] < 1:
+        sheet.doubt("The joint opens in each cycle, which hammers and loosens its bolts.", "fatigue_factor")
 
 
 def _shear(sheet: Worksheet, part: Bolt, swings: bool) -> None:
@@ -104,6 +114,27 @@ def _shear(sheet: Worksheet, part: Bolt, swings: bool) -> None:
             f"{how}, with the shear stress set against the tensile strengths",
         )
         sheet.forbid("shear_fatigue_direct", "it overstates the factor by √3. Require shear_fatigue_factor.")
+        how = f"{part.criterion.title()}, for a preloaded bolt that bears; von Mises of its tension and shear"
+        sheet.found["combined_fatigue_factor"] = _fatigue_factor(sheet, sheet["tau"], how)
+        if sheet["n_s"] < 1:
+            reason = (
+                "The joint slips, so its bolts bear shear on top of their tension: require combined_fatigue_factor."
+            )
+            sheet.doubt(reason, "fatigue_factor", *["shear_fatigue_factor"] * bool(sheet["F_b"]))
+
+
+def _fatigue_factor(sheet: Worksheet, shear: float, method: str) -> Formula:
+    """By how much the loads may grow on a fixed preload, even if the joint then opens."""
+    preload, load, ratio = sheet["F_i"] / sheet["A_t"], sheet["F"] / sheet["z"] / sheet["A_t"], sheet["R"]
+
+    def tires(factor: float) -> bool:
+        high, low = (max(preload + sheet["C"] * own, own, 0) for own in (factor * load, factor * load * ratio))
+        twisted = math.sqrt(3) * factor * shear
+        swing, mean = math.hypot(high - low, twisted * (1 - ratio)), math.hypot(high + low, twisted * (1 + ratio))
+        return swing / sheet["S_e"] + mean / sheet["S_m"] > 2
+
+    factor = threshold(tires, 2 * FACTOR_CEILING)
+    return factor_formula(1 / factor if factor else math.inf, method)
 
 
 def _draw(part: Bolt, size: float, job: Job) -> None:

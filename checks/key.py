@@ -3,18 +3,21 @@
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from ..formulas import keys
 from ..model.case import Case
 from ..model.errors import Problem
 from ..model.key import Key
 from ..model.schema import TOUCHING
-from ..model.shaft import Keyseat
+from ..model.shaft import Keyseat, Shaft
+from ..model.shaft_loads import Load
 from .flow import Flow, Refusal
 from .job import Calculation, Job
 from .shaft.links import named_on
 from .worksheet import Worksheet
 
+_STRESSES, _FACTORS = ("crushing_stress", "shear_stress"), ("crushing_factor", "shear_factor")
 _ENDS = {"square": (0.0, 0.0), "round": (1.0, 1.0), "round_bearing": (1 - math.pi / 2, 1 - math.pi / 4)}
 """In widths, what the ends take off the length that is crushed, and off the length that is sheared."""
 
@@ -26,19 +29,42 @@ def linked(flow: Flow, part: Key) -> Key:
     shaft, index = named_on(flow, "keyseat", part.keyseat, "features", Keyseat)
     seat = shaft.features[index]
     assert isinstance(seat, Keyseat)
-    hubs = [load for load in shaft.loads if abs(load.at - seat.at) <= seat.length / 2 + TOUCHING]
-    if not (torque := abs(sum(map(shaft.torque_of, hubs)))):
+    if not (hubs := _hubs(shaft, seat, seat.width / 2 * (part.ends == "round"))):
         raise Refusal(Problem("keyseat", "no load puts a torque on the shaft within this keyseat's length."))
+    torque, reach = max(hubs, key=lambda hub: hub[0] / (part.hub_length or hub[1] or seat.length))
     if (part.length or 0) > seat.length + TOUCHING:
         raise Refusal(Problem("length", f"the key does not fit in its {seat.length:g} mm keyseat."))
     sizes = {"diameter": shaft.segment_at(seat.at).diameter, "width": seat.width, "depth": seat.depth}
     update = {name: flow.overruling(name, getattr(part, name), size, "mm") for name, size in sizes.items()}
     update |= {"torque": flow.overruling("torque", part.torque, torque, "N*m"), "length": part.length or seat.length}
-    reverses = any(shaft.ratio_of(load) < 0 for load in hubs)
+    update["hub_length"] = part.hub_length or reach
+    reverses = any(shaft.ratio_of(load) < 0 for load in _loads_on(shaft, seat))
     return part.model_copy(
         update=update
         | {"shaft_material": part.shaft_material or shaft.material, "reversing": part.reversing or reverses}
     )
+
+
+def _loads_on(shaft: Shaft, seat: Keyseat) -> list[Load]:
+    return [own for own in shaft.loads if abs(own.at - seat.at) <= seat.length / 2 + TOUCHING and shaft.torque_of(own)]
+
+
+def _hubs(shaft: Shaft, seat: Keyseat, idle: float) -> list[tuple[float, float | None]]:
+    """Each hub's torque, and its length on the key if that is not all. `idle` is what each end loses."""
+    loads, half = _loads_on(shaft, seat), seat.length / 2 - idle
+    places, found = sorted({load.at for load in loads}), []
+    # Hubs of no stated width meet half way between their middles.
+    borders = [-math.inf, *((first + second) / 2 for first, second in pairwise(places)), math.inf]
+    for place, (start, end) in zip(places, pairwise(borders), strict=True):
+        own = [load for load in loads if load.at == place]
+        if width := max(load.width or 0 for load in own):
+            start, end = place - width / 2, place + width / 2
+        length = min(end, seat.at + half) - max(start, seat.at - half)
+        if length <= 0 < half:
+            raise Refusal(Problem("keyseat", f"the hub at {place:g} mm sits only on the key's round end."))
+        if torque := abs(sum(map(shaft.torque_of, own))):
+            found.append((torque, length if length < 2 * half - TOUCHING else None))
+    return found
 
 
 def calculate(case: Case, part: Key) -> Calculation | list[Problem]:
@@ -70,22 +96,15 @@ def calculate(case: Case, part: Key) -> Calculation | list[Problem]:
     )
     sheet.result("least_length", "mm", "L_min = max(L_c, L_s)", f"overall, for a factor of {part.design_factor:g}")
     if part.length:
-        sheet.result("crushing_stress", "MPa", "sigma = F / (k * (L - e_c * b))", "even along the key")
-        sheet.result("shear_stress", "MPa", "tau = F / (b * (L - e_s * b))", "even along the key")
+        sheet.numbers["L_h"] = part.hub_length or 0
+        engaged, how = ("min(L - {} * b, L_h)", "in the hub") if part.hub_length else ("(L - {} * b)", "along the key")
+        sheet.result("crushing_stress", "MPa", f"sigma = F / (k * {engaged.format('e_c')})", f"even {how}")
+        sheet.result("shear_stress", "MPa", f"tau = F / (b * {engaged.format('e_s')})", f"even {how}")
         sheet.factor("crushing_factor", "n = S_c / sigma", "the weakest yield strength over crushing_stress")
         sheet.factor(
             "shear_factor", "n = S / (sqrt(3) * tau)", f"the {part.shear_strength} strength over the von Mises stress"
         )
-    factors = "crushing_factor", "shear_factor"
-    if (part.length or 0) > 1.5 * diameter:
-        warning = "The shaft's twist loads a long key unevenly, so requirements count only 1.5 diameters of its length."
-        for name in factors:
-            least = (sheet.found[name].value or 0) * 1.5 * diameter / sheet["L"]
-            sheet.found[name] = replace(
-                sheet.found[name], span=(least, least), warnings=(*sheet.found[name].warnings, warning)
-            )
-    if part.reversing:
-        sheet.doubt("The torque reverses, which hammers a key loose. These are static factors.", *factors)
+    _limit(sheet, part)
     warnings = (
         [f"The standard key for {diameter:g} mm is {standard[0]} × {standard[1]} mm."]
         if standard and standard != (width, height)
@@ -95,13 +114,32 @@ def calculate(case: Case, part: Key) -> Calculation | list[Problem]:
         f"Key {width:g} × {height:g} mm, {depth:g} mm deep in a {diameter:g} mm shaft, "
         f"under {sheet['T'] / 1e3:.5g} N·m."
     ]
+    inputs += [f"The hub bears on {part.hub_length:.4g} mm of it (hub_length)."] if part.hub_length else []
     inputs += [
         f"{key.replace('_', ' ').capitalize()} {name}: {materials[key].summary}"
         for key, name in part.material_names.items()
     ]
     assumptions = ["The key alone carries the torque, with no help from friction."]
+    assumptions += ["The hub covers the whole key."] * (part.hub_length is None)
     assumptions += ["The hub is at least as strong as the key."] * (part.hub_material is None)
     return Calculation(sheet.found, tuple(inputs), tuple(assumptions), tuple(warnings), partial(_draw, sheet))
+
+
+def _limit(sheet: Worksheet, part: Key) -> None:
+    """Keeps requirements from resting on more length than carries load, or on a static check of a reversing torque."""
+    longest, engaged = 1.5 * sheet["d"], min(part.length or 0, part.hub_length or math.inf)
+    uneven = "The shaft's twist loads a long key unevenly"
+    for name in (*_STRESSES, *_FACTORS) if engaged > longest else ():
+        own = sheet.found[name]
+        judged = (own.value or 0) * (longest / engaged) ** (1 if name in _FACTORS else -1)
+        counted = f"{uneven}, so requirements count only 1.5 diameters: {longest:.4g} of its {engaged:.4g} mm."
+        sheet.found[name] = replace(own, span=(judged, judged), warnings=(*own.warnings, counted))
+    lengths = {"length_crushing": "L_c", "length_shear": "L_s", "least_length": "L_min"}
+    beyond = [name for name, symbol in lengths.items() if sheet[symbol] > longest]
+    sheet.doubt(f"{uneven}, so one of over 1.5 diameters would not give this factor.", *beyond)
+    if part.reversing:
+        reason = "The torque reverses, which hammers a key loose. This check is static."
+        sheet.doubt(reason, *_STRESSES, *_FACTORS, *lengths)
 
 
 def _problems(part: Key, width: float, height: float, depth: float, is_ductile: bool) -> list[Problem]:

@@ -26,6 +26,8 @@ class Key(Part):
     """Of the seat in the shaft. Left out, half the height."""
     length: Size | None = None
     """Overall. Left out, only the least length is given."""
+    hub_length: Size | None = None
+    """How much of the key the hub bears on. Left out, the `width` of its load or its gear's face, or else all."""
     ends: Literal["round", "square", "round_bearing"] = "round"
     """Round ends carry nothing. "round_bearing" counts their curved sides and their plan, as Cordeiro does."""
     shear_strength: Literal["yield", "ultimate"] = "yield"

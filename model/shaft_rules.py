@@ -121,10 +121,15 @@ def _torques(shaft: Shaft) -> Iterator[Problem]:
     other = [torque * shaft.ratio_of(load) for torque, load in zip(given, shaft.loads, strict=True)]
     for torques, when in ((given, ""), (other, " at the loads' other extreme (see ratio)")):
         if abs(sum(torques)) > BALANCE * max(map(abs, given), default=0):
+            cure = (
+                "Give the loads that balance each other one ratio."
+                if when
+                else "Add the opposite torque where it leaves the shaft."
+            )
             yield Problem(
                 "loads",
                 f"the torque is unbalanced: it sums to {sum(torques) / 1000:.5g} N*m{when}, and no support is "
-                '"fixed" to take it. Add the opposite torque where it leaves the shaft.',
+                f'"fixed" to take it. {cure}',
             )
             return
 

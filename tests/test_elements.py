@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
+import mechproof
 from mechproof.formulas import bearings, belts, bolts, keys
 
-from build import one
+from build import bearings as supports
+from build import keyseat, one, shaft
 
 KEY = {"material": "SAE 1020", "diameter": "40 mm", "torque": "400 N*m", "length": "50 mm"}
 BALL = {"type": "deep_groove_ball", "radial_load": "2 kN", "speed": "1000 rpm", "dynamic_rating": "20 kN"}
@@ -107,6 +109,51 @@ def test_a_joint_that_opens_puts_the_whole_load_on_its_bolt(by_formula):
     found = by_formula(one("bolt", **BOLT, tension="40 kN", preload_share=0.1))
     assert found["bolt_force"] == 40_000
     assert found["fatigue_factor"] < 1 and found["separation_factor"] < 1  # noqa: PT018
+
+
+def test_an_open_joints_bolt_swings_from_its_preload_to_the_whole_load(run):
+    case = one("bolt", **BOLT, tension="12 kN", preload_share=0.115, require={"fatigue_factor": ">= 2"})
+    found, area = run(case).quantities["fatigue_factor"], 84.267
+    peak, preload = found.formula * 12_000 / area, 0.115 * 830
+    assert (peak - preload) / 2 / 162 + (peak + preload) / 2 / 1040 == approx(1, rel=1e-4)
+    assert (found.requirement_status, bool(found.equation)) == ("undecided", True)
+
+
+def test_a_bolt_that_bears_tires_under_shear_and_tension_together(run):
+    require = dict.fromkeys(("fatigue_factor", "shear_fatigue_factor", "combined_fatigue_factor"), ">= 1")
+    found = run(
+        one("bolt", size="M12", property_class="8.8", tension="14 kN", shear="8 kN", require=require)
+    ).quantities
+    assert [found[name].requirement_status for name in require] == ["undecided", "undecided", "fail"]
+    normal, shear = (found["combined_fatigue_factor"].formula * force / 2 / 84.267 for force in (0.3 * 14_000, 8000))
+    swing, mean = (math.sqrt(own**2 + 3 * shear**2) for own in (normal, normal + 0.75 * 580))
+    assert swing / 129 + mean / 800 == approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("hubs", "keys", "torque", "length"),
+    [
+        ([{"at": 150, "torque": "500 N*m"}], {}, 500, 48),
+        ([{"at": 150, "torque": "500 N*m", "width": "15 mm"}], {}, 500, 15),
+        ([{"at": 150, "torque": "500 N*m", "width": "15 mm"}], {"hub_length": "30 mm"}, 500, 30),
+        ([{"at": 170, "torque": "500 N*m", "width": "40 mm"}], {}, 500, 24),
+        ([{"at": 135, "torque": "900 N*m"}, {"at": 165, "torque": "-850 N*m"}], {}, 900, 24),
+    ],
+)
+def test_a_key_bears_each_hubs_torque_over_that_hubs_length(tmp_path, hubs, keys, torque, length):
+    case = shaft([(300, 40)], [keyseat(150, 60, 12, 5, 0.8)], supports(20, 250), [*hubs, {"at": 290, "balance": True}])
+    case["parts"]["key"] = {"kind": "key", "material": "SAE 1020", "keyseat": "shaft.K"} | keys
+    found = mechproof.verify(case, out=tmp_path, formulas_only=True, pictures=False).parts["key"].quantities
+    assert found["crushing_stress"].formula == approx(1000 * torque / 20 / 3 / length)
+
+
+def test_no_quantity_of_a_key_escapes_its_limits(run):
+    require = {"crushing_stress": "<= 50 MPa", "least_length": "<= 500 mm"}
+    long = run(one("key", **KEY | {"length": "160 mm"}, design_factor=8, require=require)).quantities
+    assert long["crushing_stress"].formula < 50
+    assert [long[name].requirement_status for name in require] == ["fail", "undecided"]
+    hammered = run(one("key", **KEY, reversing=True, require={"shear_stress": "<= 500 MPa"})).quantities
+    assert hammered["shear_stress"].requirement_status == "undecided"
 
 
 def test_a_hoists_needs(by_formula):

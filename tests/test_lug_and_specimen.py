@@ -46,6 +46,14 @@ def test_paris_cycles_over_a_short_stretch_and_under_a_held_opening(by_formula):
     assert held["cycles"] > 2 * pulled["cycles"]
 
 
+def test_cycles_pass_nothing_once_the_ligament_yields(run):
+    keys = {"material": "SAE 1020", "width": "50 mm", "thickness": "12 mm", "crack": "20 mm", "force": "12 kN"}
+    for final, status in ((24, "pass"), (44, "undecided")):
+        paris = {"coefficient": 6.9e-12, "exponent": 3, "final_crack": f"{final} mm"}
+        case = one("fracture_specimen", **keys, paris=paris, require={"cycles": ">= 1000"})
+        assert run(case, formulas_only=True).quantities["cycles"].requirement_status == status
+
+
 def test_a_lug_against_calculix(run):
     part = run(one("lug", **LUG, end_distance="50 mm"))
     kt = part.quantities["kt"]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...formulas import fracture
+from ...formulas.roots import threshold
 from ...geometry.cad import Cad
 from ...model.case import Case
 from ...model.errors import Problem
@@ -36,8 +37,6 @@ def calculate(case: Case, part: FractureSpecimen) -> Calculation | list[Problem]
             "B_min = 2.5 * (K / S_y) ** 2",
             "E399: the least thickness and ligament at this K",
         )
-        if part.width - part.crack < 4 / math.pi * (sheet["K"] / strength) ** 2:
-            sheet.doubt("The ligament yields too widely for K to hold: it is under 4/π (K/Sy)².", "stress_intensity")
     if paris := part.paris:
 
         def swing(crack: float) -> float:
@@ -50,6 +49,7 @@ def calculate(case: Case, part: FractureSpecimen) -> Calculation | list[Problem]
         sheet.given(
             "final_stress_intensity", _K, "K_f", _worked(part, material, paris.final_crack)["K"], "at the final crack"
         )
+    _doubt_yielding(sheet, part, material)
     inputs = (
         f"{part.shape}: W {part.width:g} mm, B {part.thickness:g} mm, a {part.crack:g} mm, in plane {part.plane}.",
         f"Material {part.material}: {material.summary}",
@@ -69,6 +69,20 @@ def measure(case: Case, part: FractureSpecimen, _: Calculation, job: Job) -> Non
     from . import by_fe
 
     by_fe.measure(part, case.material(part.material), job)
+
+
+def _doubt_yielding(sheet: Worksheet, part: FractureSpecimen, material: Material) -> None:
+    def yields(crack: float) -> bool:
+        strength = material.yield_strength or math.inf
+        return part.width - crack < 4 / math.pi * (_worked(part, material, crack)["K"] / strength) ** 2
+
+    reason = "ligament yields too widely for K to hold: it is under 4/π (K/Sy)²."
+    growth = "cycles", "final_stress_intensity"
+    if yields(part.crack):
+        sheet.doubt(f"The {reason}", "stress_intensity", "force", "opening", *growth)
+    elif part.paris and yields(part.paris.final_crack):
+        crack = threshold(yields, part.paris.final_crack, part.crack)
+        sheet.doubt(f"Beyond a crack of {crack:.4g} mm the {reason}", *growth)
 
 
 def _worked(part: FractureSpecimen, material: Material, crack: float) -> Worksheet:
