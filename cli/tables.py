@@ -66,7 +66,9 @@ def print_spectrum(console: Console, result: "SpectrumResult") -> None:
         f"resolved to {result.resolution:.3g} Hz.",
         f"RMS {figure(result.rms)}, crest factor {result.crest_factor:.3g}, kurtosis {result.kurtosis:.3g}.",
     ]
-    for line in lines + ([f"Speed from the record: {result.speed_rpm:.1f} rpm."] if result.speed_rpm else []):
+    for line in lines + (
+        [f"Speed from the record: {result.speed_rpm:.1f} rpm ({result.shaft})."] if result.speed_rpm else []
+    ):
         console.print(_text(Cell(line)), soft_wrap=True)
     band = "Envelope of {:.5g} to {:.5g} Hz".format(*result.envelope_band)
     for title, peaks in (("Spectrum", result.peaks), (band, result.envelope_peaks)):

@@ -111,7 +111,8 @@ def spectrum(
         str | None, typer.Option(help="Its heading, or its number from 1.", show_default="the first")
     ] = None,
     speed: Annotated[
-        str | None, typer.Option(help='About the speed in the record, such as "1260 rpm".', show_default=False)
+        str | None,
+        typer.Option(help='About the speed of the first driving gear, such as "1260 rpm".', show_default=False),
     ] = None,
     band: Annotated[
         tuple[float, float] | None,

@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,21 +16,29 @@ from .units import read_number
 
 LARGEST_RECORD, FEWEST_SAMPLES = 2_000_000_000, 64
 
-_TIME = re.compile(r"(?:^|[\W_])(time|timestamp|tempo|tiempo|temps|zeit|t|seconds|sec)(?:$|[\W_])", re.IGNORECASE)
+_TIME = re.compile(
+    r"(?:^|[^\w/]|_)(?<!per )(time|timestamp|tempo|tiempo|temps|zeit|t|(?:milli|micro)?seconds|sec)(?:$|[\W_])",
+    re.IGNORECASE,
+)
+_BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 _COUNTER = re.compile(r"index|sample|amostra|^n[or]?\.?$|^#|^$", re.IGNORECASE)
+_SECOND = r"(?:s|secs?|seconds?|seg|segundos?|secondes?|sek|sekunden?)"
 _TIME_UNITS = {
-    "ms": 1e-3,
-    "msec": 1e-3,
-    "us": 1e-6,
-    "µs": 1e-6,
-    "μs": 1e-6,
-    "ns": 1e-9,
-    "min": 60.0,
-    "s": 1.0,
-    "sec": 1.0,
+    _SECOND: 1.0,
+    rf"(?:m|mil+is?){_SECOND}|millis": 1e-3,
+    rf"(?:[uµμ]|mi[ck]ros?){_SECOND}|micros": 1e-6,
+    rf"(?:n|nanos?){_SECOND}": 1e-9,
+    r"mins?|minut(?:e|es|os|en)": 60.0,
+    r"h|hrs?|hours?|horas": 3600.0,
+    r"d|days?|dias": 86400.0,
 }
+_LIKELY_SECONDS = (5e-7, 0.02)
+"""The steps for which a time with no unit is taken to be in seconds."""
+
 _STATED_RATE = re.compile(
-    r"(?:rate|sampl\w+ freq\w*|amostragem|\bfs\b)[^\d\n]{0,20}([\d.,]*\d)\W*(k?)hz", re.IGNORECASE
+    r"(?:(?:sampl\w*|data|scan|acq\w*|log\w*|output)[ _]?(?:rate|freq)|^\W*rate|amostragem|muestreo|abtast|\bfs\b)"
+    r"[^\d\n]{0,20}([\d.,]*\d)\W*(k?)hz",
+    re.IGNORECASE | re.MULTILINE,
 )
 
 
@@ -40,6 +49,12 @@ class Record:
     samples: np.ndarray
     rate: float
     warnings: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        """What its heading has in brackets, spelled plainly."""
+        inside = "".join(_BRACKETS.findall(self.channel)[-1:])
+        return re.sub(r"[\s^*]", "", inside.casefold()).replace("²", "2").replace("sec", "s")
 
 
 def read_record(path: str | os.PathLike[str], rate: float | None = None, channel: str | int | None = None) -> Record:
@@ -52,9 +67,7 @@ def read_record(path: str | os.PathLike[str], rate: float | None = None, channel
             raise ValueError("it is not a file.")
         if os.path.getsize(source) > LARGEST_RECORD:
             raise ValueError(f"it is larger than {LARGEST_RECORD // 10**9} GB.")
-        with open(source, "rb") as file:
-            is_wav = file.read(4) in (b"RIFF", b"RIFX", b"RF64")
-        record = (_wav if is_wav else _text)(source, rate, channel)
+        record = (_wav if is_wav(source) else _text)(source, rate, channel)
         if len(record.samples) < FEWEST_SAMPLES:
             raise ValueError(f"it has {len(record.samples)} samples in a row, and a spectrum needs {FEWEST_SAMPLES}.")
         if not 0 < np.ptp(record.samples) < 1e100:
@@ -69,6 +82,14 @@ def read_record(path: str | os.PathLike[str], rate: float | None = None, channel
     except ValueError as error:
         cause = str(error)
     raise InputError(source, [Problem("", cause)])
+
+
+def is_wav(path: str | os.PathLike[str]) -> bool:
+    with suppress(OSError, ValueError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return file.read(4) in (b"RIFF", b"RIFX", b"RF64")
+    return False
 
 
 def _wav(source: str, rate: float | None, channel: str | int | None) -> Record:
@@ -119,19 +140,21 @@ def _text(source: str, rate: float | None, channel: str | int | None) -> Record:
         raise ValueError("it has no column of samples beside the time.")
     index, name, notes = _channel([names[own] for own in channels], channel)
     samples, times = values[:, channels[index]], np.arange(len(values), dtype=float)
-    timed = [
-        own for own in axes if own in table.clocks or _TIME.search(names[own]) or np.nanmax(values[:, own] % 1) > 0
-    ]
+    timed = [own for own in axes if own in table.clocks or _names_time(names[own]) or np.nanmax(values[:, own] % 1) > 0]
     seconds = None
     if axes:
         clock = (timed or axes)[0]
         times = values[:, clock]
-        units = [_TIME_UNITS[word] for word in re.findall(r"[^\W\d_]+", names[clock].casefold()) if word in _TIME_UNITS]
+        words = re.findall(r"[^\W\d_]+", names[clock].casefold())
+        units = [size for word in words for spelt, size in _TIME_UNITS.items() if re.fullmatch(spelt, word)]
         seconds = 1.0 if clock in table.clocks else units[-1] if units else None
     samples, step, uneven = _even(times, samples, table.first_line)
     if not rate and (stated := _STATED_RATE.search(table.title)) and not seconds:
+        if not stated[2] and re.fullmatch(r"\d{1,3}[.,]\d{3}", stated[1]):
+            raise ValueError(f"its rate of {stated[1]} Hz could be in thousands or have decimals. Give --rate.")
         rate = read_number(stated[1]).value * (1000 if stated[2] else 1)
-    if timed and not seconds and step < 0.02 and not (rate and abs(rate * step / 1e3 - 1) < 0.01):
+    is_bare = bool(timed) and not seconds and not _BRACKETS.search(names[timed[0]])
+    if is_bare and _LIKELY_SECONDS[0] < step < _LIKELY_SECONDS[1] and not (rate and abs(rate * step / 1e3 - 1) < 0.01):
         seconds = 1.0
     if seconds and rate and abs(rate * step * seconds - 1) > 0.01:
         raise ValueError(f"its time column gives {1 / step / seconds:.6g} Hz, which contradicts --rate {rate:g}.")
@@ -141,11 +164,17 @@ def _text(source: str, rate: float | None, channel: str | int | None) -> Record:
     return Record(source, name, samples, rate or 1 / step / (seconds or 1), (*notes, *uneven))
 
 
+def _names_time(heading: str) -> bool:
+    return bool(_TIME.search(_BRACKETS.sub("", heading).strip() or heading))
+
+
 def _is_axis(table: Columns, index: int) -> bool:
     """Whether a column is the time or a count of the samples."""
-    if index in table.clocks or _TIME.search(table.names[index]):
-        return True
     steps = np.diff(table.values[:, index])
+    # A signal may be called a time waveform, but it does not run one way.
+    runs = max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) >= 0.9 * np.count_nonzero(np.abs(steps) > 0)
+    if index in table.clocks or (_names_time(table.names[index]) and runs):
+        return True
     return bool(
         (index == 0 or bool(_COUNTER.search(table.names[index])))
         and np.mean(steps >= 0) > 0.98

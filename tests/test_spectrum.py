@@ -97,7 +97,7 @@ def test_growth_since_a_baseline_at_another_speed(analyse, change, words):
     findings = [
         own
         for own in analyse(signal(pinion=0.02, **change), signal(21.2, pinion=0.02)).findings
-        if "modulated" not in own
+        if "modulated" not in own and "RMS" not in own
     ]
     assert [words in finding for finding in findings] == [True]
 
@@ -183,3 +183,52 @@ def test_records_that_cannot_be_read(tmp_path, text, options, words):
     (tmp_path / "r.csv").write_text(text)
     with pytest.raises(mechproof.InputError, match=words):
         read_record(tmp_path / "r.csv", **options)
+
+
+def table(tmp_path, heading, *columns, name="table.csv"):
+    np.savetxt(tmp_path / name, np.column_stack(columns), "%.15g", ",", header=heading, comments="")
+    return tmp_path / name
+
+
+@pytest.mark.parametrize("name", ["Velocity (in/sec)", "Acceleration (m/sec^2)", "a(t)", "Time waveform", "in per sec"])
+def test_a_signal_is_not_taken_for_the_time(tmp_path, name):
+    assert read_record(table(tmp_path, f"Time (s),{name},Current (A)", TIMES, SHORT, -SHORT)).channel == name
+
+
+@pytest.mark.parametrize(("unit", "size"), [("milliseconds", 1e-3), ("µs", 1e-6), ("minutes", 60), ("h", 3600)])
+def test_the_times_unit(tmp_path, unit, size):
+    assert read_record(table(tmp_path, f"Time ({unit}),a", TIMES / size, SHORT)).rate == approx(RATE)
+
+
+def test_a_rate_is_not_guessed(tmp_path):
+    assert read_record(table(tmp_path, "Shaft rate: 24.5 Hz\nSample rate: 5120 Hz\na", SHORT)).rate == RATE
+    for heading, *columns in (("Abtastrate: 10.000 Hz\na",), ("Time,a", TIMES / 86400), ("Time (ticks),a", TIMES)):
+        with pytest.raises(mechproof.InputError, match="--rate"):
+            read_record(table(tmp_path, heading, *columns, SHORT))
+
+
+def test_a_baseline_in_another_unit_is_refused(tmp_path):
+    record, same, other = (
+        table(tmp_path, f"t (s),a ({unit})", TIMES, SHORT, name=f"{number}.csv")
+        for number, unit in enumerate(("m/s2", "m/s^2", "g"))
+    )
+    assert mechproof.spectrum(record, baseline=same, out=tmp_path / "out").grown == ()
+    with pytest.raises(mechproof.InputError, match="one unit"):
+        mechproof.spectrum(record, baseline=other, out=tmp_path / "out")
+
+
+def test_impacts_on_one_tooth_are_not_wear(analyse):
+    turn = math.tau * 20.96 * np.arange(10 * RATE) / RATE
+    knocks = sum(0.1 * np.cos(k * turn) for k in range(80, 100))
+    findings = " ".join(analyse(signal() + knocks, signal()).findings)
+    assert ("worn" in findings, "gears.pinion: the sidebands" in findings) == (False, True)
+
+
+def test_broadband_growth_is_reported(analyse):
+    noise = np.random.default_rng(2).normal(0, 3, 10 * RATE)
+    assert any("RMS is 3.9" in line or "RMS is 4" in line for line in analyse(signal() + noise, signal()).findings)
+
+
+def test_a_speed_that_suits_another_shaft_is_questioned(analyse):
+    found = analyse(signal(), speed_rpm=525)
+    assert (found.shaft, any("nearer that of gears.wheel" in line for line in found.warnings)) == ("gears.pinion", True)

@@ -7,21 +7,10 @@ from pathlib import Path
 
 from ...model.errors import InputError, Problem
 from ...model.reader import CaseSource
-from ...model.reader import load_case as load_case
-from ...model.record import Record, read_record
-from ...model.results import load_result as load_result
+from ...model.record import Record, is_wav, read_record
 from ...postproc import diagnosis, spectra
-from ...postproc.diagnosis import Peak as Peak
 from ...postproc.lines import Line, Train
-from ...postproc.plots import COLOURS as COLOURS
-from ...postproc.plots import stacked_axes as stacked_axes
-from .. import cache as cache
 from .. import output
-from ..flow import Flow as Flow
-from ..flow import Refusal as Refusal
-from ..run import prepared as prepared
-from ..train import plain_train as plain_train
-from ..train import train_of as train_of
 from .diagrams import draw
 from .machine import SIDEBANDS, Machine, Source, machine_of
 from .result import Growth, SpectrumResult
@@ -76,7 +65,10 @@ def spectrum(
     `case` names the peaks. `results` is the folder where `verify` left its modes; NAME-results by default.
     `speed_rpm` is about the speed during the record, and `band` the envelope's, in Hz.
     """
-    machine, own = machine_of(case, speed_rpm, results), read_record(record, rate, channel)
+    sources = [record] if baseline is None else [record, baseline]
+    # Beside a text record, which may need the rate, a WAV file keeps its own.
+    rates = [None if is_wav(source) and not all(map(is_wav, sources)) else rate for source in sources]
+    machine, own = machine_of(case, speed_rpm, results), read_record(record, rates[0], channel)
     seen, nyquist = _Seen.of(own, machine), own.rate / 2
     speed, step, lines = seen.speed or machine.nominal, seen.spectrum.step, machine.lines
     low, high = band or _band(machine.train, seen, nyquist)
@@ -90,10 +82,12 @@ def spectrum(
     warnings += _doubts(machine, seen, nyquist)
     findings, grown, healthy = list(diagnosis.modulated(depths)), [], None
     if baseline is not None:
-        before = read_record(baseline, rate, channel)
+        before = read_record(baseline, rates[1], channel)
+        warnings += _unlike(own, before)
         healthy = _Seen.of(before, machine)
         grown, faults = _growth(machine, seen, healthy, before.rate / 2)
         findings += faults if grown else ["No line has grown since the baseline."]
+        findings += _louder(own, before)
         warnings += [f"Baseline: {warning}" for warning in before.warnings]
         if seen.speed and healthy.speed and abs(seen.speed / healthy.speed - 1) > 0.05:
             warnings.append(f"The baseline ran at {60 * healthy.speed:.5g} rpm. Amplitudes change with speed alone.")
@@ -105,6 +99,7 @@ def spectrum(
         samples=len(own.samples),
         resolution=step,
         speed_rpm=seen.speed and 60 * seen.speed,
+        shaft=machine.shaft,
         peaks=tuple(
             diagnosis.labelled(p, lines, speed, step, own.rate, machine.modes)
             for p in sorted(seen.spectrum.peaks(_MOST_PEAKS))
@@ -128,6 +123,24 @@ def spectrum(
             (staging / f"{name}.csv").write_text("frequency_Hz,amplitude\n" + "".join(rows), encoding="utf-8")
         draw(staging / "spectrum.png", result, seen.spectrum, outline, healthy and healthy.spectrum, machine.modes)
     return result
+
+
+def _unlike(own: Record, before: Record) -> list[str]:
+    """Refuses a baseline in another unit, and warns where that cannot be told."""
+    if is_wav(own.source) != is_wav(before.source):
+        return ["One record is WAV, whose full scale is 1, and the other text. The findings need both on one scale."]
+    if own.unit and before.unit and own.unit != before.unit:
+        cause = f'its channel is "{before.channel}" and the record\'s "{own.channel}". Give both in one unit.'
+        raise InputError(before.source, [Problem("", cause)])
+    return []
+
+
+def _louder(own: Record, before: Record) -> list[str]:
+    """What has grown over all frequencies, which no one line need show."""
+    (rms, _, kurtosis), (old_rms, _, old_kurtosis) = (spectra.statistics(each.samples) for each in (own, before))
+    found = [f"The RMS is {rms / old_rms:.3g} times the baseline's."] * (rms >= diagnosis.GROWN * old_rms)
+    spiky = kurtosis >= max(diagnosis.GROWN * old_kurtosis, 4)
+    return found + [f"The kurtosis rose from {old_kurtosis:.3g} to {kurtosis:.3g}, as with impacts."] * spiky
 
 
 def _band(train: Train, seen: _Seen, nyquist: float) -> tuple[float, float]:
@@ -188,6 +201,21 @@ def _growth(machine: Machine, seen: _Seen, healthy: _Seen, nyquist: float) -> tu
                 and (o.kind, o.source, o.multiple) == ("mesh harmonic", line.source, line.multiple)
             ]
             carried = max(seen.amplitudes[own[0]] / healthy.amplitudes.get(own[0], math.inf), 1) if own else 1
-            if line and amplitude >= diagnosis.GROWN * before * carried:
+            is_comb = (
+                line and not line.step and amplitude - before < diagnosis.GROWN * _beside(line, machine, seen, healthy)
+            )
+            if line and not is_comb and amplitude >= diagnosis.GROWN * before * carried:
                 ratios[line], rises[line] = amplitude / before, amplitude - before * carried
     return grown, list(diagnosis.faults(machine.train, ratios, rises))
+
+
+def _beside(line: Line, machine: Machine, seen: _Seen, healthy: _Seen) -> float:
+    """How much both of a mesh harmonic's nearest sidebands rose. Impacts raise them and the harmonic alike."""
+
+    def rise(order: float) -> float:
+        now, before = (own.spectrum.tone(order * (own.speed or seen.speed or 0))[1] for own in (seen, healthy))
+        return now - before
+
+    meshes = [mesh for mesh in machine.train.meshes if (line.kind, line.source) == ("mesh harmonic", mesh.name)]
+    orders = [machine.train.shafts[shaft] for mesh in meshes for shaft in mesh.shafts]
+    return max((min(rise(line.order - own), rise(line.order + own)) for own in orders if own < line.order), default=0)

@@ -28,6 +28,11 @@ class Machine:
     warnings: list[str] = field(default_factory=list)
 
     @property
+    def shaft(self) -> str:
+        """The one whose speed the others' are multiples of."""
+        return next(iter(self.train.shafts), "")
+
+    @property
     def lines(self) -> list[Line]:
         return list(self.train.lines(_ORDERS, _HARMONICS, SIDEBANDS))
 
@@ -46,6 +51,12 @@ def machine_of(source: CaseSource | None, speed_rpm: float | None, results: Sour
         Machine(train, nominal, 1.1 if speed_rpm else 4.0),
         Path(results or f"{Path(case.source).stem}-results"),
     )
+    if speed_rpm and speed:
+        nearest = min(train.shafts, key=lambda name: abs(math.log(train.shafts[name] * speed / math.tau / nominal)))
+        machine.warnings += [
+            f"--speed is taken as that of {machine.shaft}, which turns at {speed * 30 / math.pi:.5g} rpm in the case. "
+            f"It is nearer that of {nearest}."
+        ] * (nearest != machine.shaft)
     known = load_result(folder).parts if results or (folder / output.RESULTS).exists() else {}
     for name, part in flow.parts.items():
         machine.modes |= {

@@ -29,7 +29,9 @@ class SpectrumResult:
     crest_factor: float
     kurtosis: float
     speed_rpm: float | None
-    """Of the first driving gear or shaft, as the record shows it."""
+    """As the record shows it."""
+    shaft: str
+    """Whose speed that is: the first driving gear, or with no gears the first shaft."""
     peaks: tuple[Peak, ...]
     envelope_band: tuple[float, float]
     envelope_peaks: tuple[Peak, ...]
