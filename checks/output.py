@@ -1,10 +1,13 @@
 """The output folder. A run is staged, moved in as whole files, and replaces only files that mechproof wrote."""
 
+import hashlib
 import json
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatch
+from itertools import count
 from pathlib import Path
 
 from ..model.errors import ComputationError, InputError, Problem
@@ -15,8 +18,11 @@ _MANIFEST = ".mechproof-files.json"
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """An empty folder to write into. Its files move to `folder` only if the block ends well."""
+def staged(folder: Path, outdated: str = "") -> Iterator[Path]:
+    """An empty folder to write into. Its files move to `folder` only if the block ends well.
+
+    Earlier files go if their subfolder is written again, or their name matches the pattern `outdated`.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         staging = tempfile.TemporaryDirectory(prefix=".mechproof-", dir=folder, ignore_cleanup_errors=True)
@@ -27,7 +33,7 @@ def staged(folder: Path) -> Iterator[Path]:
         _refuse_foreign(folder, {RESULTS, REPORT})
         try:
             yield Path(name)
-            _move_in(Path(name), folder)
+            _move_in(Path(name), folder, outdated)
         except OSError as error:
             raise ComputationError(f"{folder}: the results could not be written: {error.strerror or error}") from error
 
@@ -37,36 +43,54 @@ def files_in(folder: Path, root: Path) -> list[str]:
     return sorted(path.relative_to(root).as_posix() for path in folder.rglob("*") if path.is_file())
 
 
-def _move_in(staging: Path, folder: Path) -> None:
-    new, earlier = set(files_in(staging, staging)), _written_before(folder)
-    _refuse_foreign(folder, new)
+def _move_in(staging: Path, folder: Path, outdated: str) -> None:
+    new, earlier = {name: [_digest(staging / name)] for name in files_in(staging, staging)}, _written_before(folder)
+    _refuse_foreign(folder, set(new))
     # A part's old files would pass for its new ones, but other parts' files are not this run's to remove.
     redone = {path.name for path in staging.iterdir()}
-    stale = {name for name in earlier - new if Path(name).parts[0] in redone}
-    _record(staging, folder, earlier | new)
+    gone = [name for name in earlier if Path(name).parts[0] in redone or ("/" not in name and fnmatch(name, outdated))]
+    for name in gone:
+        if earlier[name] and (folder / name).is_file() and _digest(folder / name) not in earlier[name]:
+            _set_aside(folder / name)
+    _record(staging, folder, earlier | {name: earlier.get(name, []) + own for name, own in new.items()})
     for name in sorted(new, key=lambda name: name == RESULTS):
         (folder / name).parent.mkdir(exist_ok=True)
         os.replace(staging / name, folder / name)
-    for name in stale:
+    for name in set(gone) - set(new):
         (folder / name).unlink(missing_ok=True)
-    _record(staging, folder, (earlier | new) - stale)
+    _record(staging, folder, {name: own for name, own in earlier.items() if name not in gone} | new)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _set_aside(path: Path) -> None:
+    """Keeps a file that someone has changed since it was written."""
+    others = (path.with_stem(f"{path.stem}.edited-{number}") for number in count(1))
+    path.rename(next(other for other in others if not os.path.lexists(other)))
 
 
 def _refuse_foreign(folder: Path, names: set[str]) -> None:
-    if foreign := sorted(name for name in names - _written_before(folder) if os.path.lexists(folder / name)):
+    if foreign := sorted(name for name in names - set(_written_before(folder)) if os.path.lexists(folder / name)):
         cause = (
             "mechproof did not write this file and will not replace it. Move it, or choose another folder with --out."
         )
         raise InputError(str(folder), [Problem(name, cause) for name in foreign])
 
 
-def _written_before(folder: Path) -> set[str]:
+def _written_before(folder: Path) -> dict[str, list[str]]:
+    """The digests that each file may have: two while a run moves in, and none if the manifest lists only names."""
     with suppress(OSError, ValueError, TypeError):
-        names = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
-        return {name for name in names if Path(name).parts and ".." not in Path(name).parts and not Path(name).anchor}
-    return set()
+        stored = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        inside = (
+            name for name in stored if Path(name).parts and ".." not in Path(name).parts and not Path(name).anchor
+        )
+        return {name: list(stored[name]) if isinstance(stored, dict) else [] for name in inside}
+    return {}
 
 
-def _record(staging: Path, folder: Path, names: set[str]) -> None:
-    (staging / _MANIFEST).write_text(json.dumps(sorted(names), indent=0), encoding="utf-8")
+def _record(staging: Path, folder: Path, digests: dict[str, list[str]]) -> None:
+    (staging / _MANIFEST).write_text(json.dumps(digests, sort_keys=True), encoding="utf-8")
     os.replace(staging / _MANIFEST, folder / _MANIFEST)

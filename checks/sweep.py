@@ -12,7 +12,10 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..model import designs as designing
+from ..model.case import Case
 from ..model.designs import Design
 from ..model.errors import ComputationError, InputError, Problem, suggestion
 from ..model.reader import read_tables, validated
@@ -71,11 +74,15 @@ def sweep(
         raise InputError("options", [Problem("", "give --vary KEY=VALUES, or --designs FILE.")])
     if workers is not None and not 1 <= workers <= 256:
         raise InputError("options", [Problem("workers", "must be from 1 to 256.")])
+    if isinstance(case, Case):
+        raise InputError(
+            case.source, [Problem("", "a sweep needs the case as it was typed: its file, or a dictionary.")]
+        )
     tables, source, _, home = read_tables(case)
     rows = designing.listed(Path(designs)) if isinstance(designs, str | os.PathLike) else list(designs or [{}])
     if len(rows) * len(combinations := designing.grid(vary or {})) > designing.MOST_DESIGNS:
         raise InputError("options", [Problem("", f"a sweep has at most {designing.MOST_DESIGNS:,} designs.")])
-    rows = [row | own for row in rows for own in combinations]
+    rows = [{key: _plain(value) for key, value in (row | own).items()} for row in rows for own in combinations]
     try:
         variants = [_with_cad(designing.applied(tables, row), home) for row in rows]
     except ValueError as error:
@@ -84,7 +91,7 @@ def sweep(
     settings = Settings(tolerance, formulas_only=formulas_only, pictures=False, files=False)
     keys = [cache.digest(cache.program(), variant, part, settings) for variant in variants]
     folder = Path(out or f"{Path(source).stem}-sweep")
-    with output.staged(folder) as staging:
+    with output.staged(folder, outdated=sweeps.PLOTS) as staging:
         known, lock = {} if fresh else _journal(folder), threading.Lock()
         resumed = sum(key in known for key in keys)
         tasks = {
@@ -127,6 +134,10 @@ def solve_design(tables: dict[str, Any], part: str | None, settings: Settings, v
     }
     error = " ".join(own.error for own in result.parts.values() if own.error)
     return {"status": result.exit_status, "error": error or None, "quantities": found}
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _failed(error: str, status: int = 3) -> Outcome:

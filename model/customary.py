@@ -26,7 +26,7 @@ _UNITS = {
 }
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
 _IN_TEXT = re.compile(
-    rf"(?<![\d.])((?:\({_NUMBER}(?:, {_NUMBER})+\)|{_NUMBER}(?:(?: × | to ){_NUMBER})*)) "
+    rf"(?<![\d.])((?:\({_NUMBER}(?:, {_NUMBER})+\)|{_NUMBER}(?:(?: × | to | and ){_NUMBER})*)) "
     rf"(mm|N·m|N\*m|N|MPa|GPa|kW|m/s|kg)(?![\w/·*^²])"
 )
 

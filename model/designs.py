@@ -43,6 +43,8 @@ def _values(typed: str) -> list[str]:
             raise ValueError('a range is FIRST:LAST:COUNT, in one unit and with a whole count: "0.5mm:3mm:6".')
         return [f"{low + (high - low) * step / (int(count) - 1):.10g} {unit}".strip() for step in range(int(count))]
     items = [item.strip() for item in typed.split(";" if ";" in typed else ",") if item.strip()]
+    if ";" not in typed and (re.search(r"\d,0\d", typed) or (", " in typed and re.search(r"\d,\d{3}\b", typed))):
+        raise ValueError(f'a comma in "{typed}" lies inside a number. Part the values with semicolons.')
     bare = [bool(re.fullmatch(r"[+-]?[\d.,]+", item)) for item in items]
     if not items or not any(bare) or all(bare):
         return items
@@ -75,21 +77,23 @@ def listed(path: str | Path) -> list[Design]:
             re.fullmatch(r"(.*?)(?: *\((.*)\)| +\[(.*)\]|\[([^\d\]][^\]]*)\])?", heading.strip(), re.S)
             for heading in headings
         ]
-        keys = [(column[1], column[2] or column[3] or column[4] or "") for column in columns if column and column[1]]
-        if not 0 < len(rows) <= MOST_DESIGNS or len(dict(keys)) < len(keys):
+        keys = {i: (own[1], own[2] or own[3] or own[4] or "") for i, own in enumerate(columns) if own and own[1]}
+        if not keys or not 0 < len(rows) <= MOST_DESIGNS or len(dict(keys.values())) < len(keys):
             raise ValueError(f"it needs a row of different keys, and from 1 to {MOST_DESIGNS:,} rows of values.")
         for number, row in enumerate(rows, start=1):
-            if any(cell.strip() for cell in row[len(keys) :]):
+            # A first column with no heading only numbers the rows.
+            if any(cell.strip() for index, cell in enumerate(row) if index and index not in keys):
                 raise ValueError(
-                    f"design {number} has more values than keys. With decimal commas, part them by semicolons."
+                    f"design {number} has more values than keys, or one under no key. With decimal commas, part "
+                    "them by semicolons."
                 )
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(str(path), [Problem("", str(getattr(error, "strerror", None) or error))]) from None
     return [
         {
-            key: f"{cell.strip()} {unit * _is_bare(cell)}".strip()
-            for (key, unit), cell in zip(keys, row, strict=False)
-            if cell.strip()
+            key: f"{cell} {unit * _is_bare(cell)}".strip()
+            for index, (key, unit) in keys.items()
+            if index < len(row) and (cell := row[index].strip())
         }
         for row in rows
     ]
@@ -107,9 +111,11 @@ def _is_bare(cell: str) -> bool:
 
 def applied(tables: dict[str, Any], design: Design) -> dict[str, Any]:
     """A copy of a case's tables with the design's values. ValueError names a key that leads nowhere."""
-    changed = copy.deepcopy(tables)
+    changed, names = copy.deepcopy(tables), {}
     for key, value in design.items():
         *steps, last = _path(changed, key)
+        if (first := names.setdefault((*steps, last), key)) != key:
+            raise ValueError(f"{first} and {key} are the same key. Vary it once.")
         table: Any = changed
         for step in steps:
             table = table[step]

@@ -69,6 +69,8 @@ _SPELLINGS = {
     "hr": "hour",
     "hrs": "hour",
     "hp": "hp",
+    "mil": "thou",
+    "mils": "thou",
     "cv": "metric_horsepower",
     "rpm": "rpm",
     "rev": "turn",

@@ -20,6 +20,9 @@ STATUS = ("pass", "fail", "bad input", "failed")
 _MOST_PLOTS = 12
 _FIELDS = ("formula", "fe", "fe_error", "convergence", "requirement_status")
 
+PLOTS = "[0-9]*-*.png"
+"""Matches the names of the plots."""
+
 
 def write(folder: Path, rows: Sequence[Row], wanted: Sequence[str]) -> list[str]:
     """Writes sweep.csv, sweep.json and a plot of each quantity wanted, or else of those that change. Returns those."""

@@ -171,3 +171,29 @@ def test_designs_under_a_title_with_units_twice_and_keys_in_capitals(tmp_path):
     (tmp_path / "designs.csv").write_text(text, encoding="utf-8")
     rows = mechproof.sweep("stepped-shaft", designs=tmp_path / "designs.csv", out=tmp_path, formulas_only=True).rows
     assert [(row["values"]["A.radius"], row["error"]) for row in rows] == [("1.5 mm", None), ("2 mm", None)]
+
+
+def test_a_column_that_numbers_the_designs_shifts_no_other(tmp_path):
+    (tmp_path / "designs.csv").write_text(",bolts.count,bolts.shear_planes\n1,4,\n2,6,2\n")
+    wanted = [{"bolts.count": "4"}, {"bolts.count": "6", "bolts.shear_planes": "2"}]
+    assert designs.listed(tmp_path / "designs.csv") == wanted
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ({"A.radius": "1 mm, 2 mm", "parts.countershaft.A.radius": "1 mm"}, "the same key"),
+        ({"A.radius": "1,000,2,000 µm"}, "inside a number"),
+    ],
+)
+def test_values_that_could_be_misread_are_refused(tmp_path, vary, words):
+    with pytest.raises(mechproof.InputError, match=words):
+        mechproof.sweep("stepped-shaft", vary=vary, formulas_only=True, out=tmp_path)
+
+
+def test_a_new_sweep_leaves_no_plot_of_the_last(tmp_path):
+    case = one("bolt", size="M12", property_class="8.8", tension="10 kN")
+    for quantity in ("proof_factor", "fatigue_factor"):
+        options = {"quantities": [quantity], "formulas_only": True, "workers": 1, "out": tmp_path}
+        assert mechproof.sweep(case, vary={"count": np.arange(1, 3)}, **options).exit_status == 0
+    assert ["fatigue_factor" in path.name for path in tmp_path.glob("*.png")] == [True]

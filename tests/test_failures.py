@@ -47,6 +47,20 @@ def test_a_new_run_clears_only_its_own_stale_files(tmp_path):
     assert [path.name for path in (tmp_path / "shaft").iterdir()] == ["notes.txt"]
 
 
+def test_a_file_that_the_user_has_changed_is_kept(tmp_path):
+    mechproof.verify(CASE, out=tmp_path, formulas_only=True)
+    for name in ("report.html", "shaft/diagrams.png"):
+        (tmp_path / name).write_text("mine")
+    mechproof.verify(CASE, out=tmp_path, formulas_only=True, pictures=False)
+    kept = {
+        path.relative_to(tmp_path).as_posix(): text
+        for path, text in contents(tmp_path).items()
+        if "edited" in path.name
+    }
+    assert kept == {"report.edited-1.html": b"mine", "shaft/diagrams.edited-1.png": b"mine"}
+    assert "<table" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_an_interrupted_run_leaves_the_earlier_results_whole(tmp_path):
     def interrupt(step):
         if "solving" in step:
