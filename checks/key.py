@@ -37,7 +37,7 @@ def linked(flow: Flow, part: Key) -> Key:
     sizes = {"diameter": shaft.segment_at(seat.at).diameter, "width": seat.width, "depth": seat.depth}
     update = {name: flow.overruling(name, getattr(part, name), size, "mm") for name, size in sizes.items()}
     update |= {"torque": flow.overruling("torque", part.torque, torque, "N*m"), "length": part.length or seat.length}
-    update["hub_length"] = part.hub_length or reach
+    update |= {"hub_length": length} if (length := part.hub_length or reach) else {}
     reverses = any(shaft.ratio_of(load) < 0 for load in _loads_on(shaft, seat))
     return part.model_copy(
         update=update

@@ -11,6 +11,7 @@ import numpy as np
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _CLOCK = re.compile(r"(?:[\d./-]{8,10}[T ])?(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?")
 _MISSING = re.compile(r"|nan|n/?a|#n/a|null|-+|[+-]?inf", re.IGNORECASE)
+_SETTING = re.compile(r"[^\W\d] ?[:=] +\S")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED, _DAY = 3000, 86400
 
@@ -37,7 +38,7 @@ def read_columns(text: str) -> Columns:
         index for index, row in enumerate(rows) if _kinds(row) == kinds and not _is_heading(rows, index, kinds)
     )
     used = [index for index, kind in enumerate(kinds) if kind in "nc"]
-    headings = [row for row in rows[:start] if len(row) == len(kinds)][-2:]
+    headings = [row for row in rows[:start] if len(row) == len(kinds) and not _SETTING.search(row[0])][-2:]
     names = [" ".join(row[index] for row in headings).strip() for index in used]
     cells = [row[index] for row in rows[start:] if _kinds(row) == kinds for index in used if kinds[index] == "n"]
     body = text[sum(len(line) + 1 for line in lines[:start]) :]
