@@ -40,9 +40,8 @@ def linked(flow: Flow, part: Resonance) -> Resonance:
                 shafts[name] = own.speed / speed
     if not (speed := part.speed or speed or max(part.speed_range or [0])):
         raise Refusal(Problem("speed", "this key is missing, and none of the gears and shafts has a speed."))
-    resolved = part.model_copy(
-        update={"speed": speed, "speed_range": tuple(sorted(part.speed_range or (speed, speed)))}
-    )
+    speeds = (speed, *(part.speed_range or ()))
+    resolved = part.model_copy(update={"speed": speed, "speed_range": (min(speeds), max(speeds))})
     resolved._train = Train(shafts, train.meshes)
     return resolved
 

@@ -20,6 +20,9 @@ class Bore(Forces):
     swings_to: Forces | None = None
     """The force's other extreme. Left out, it follows from the housing's `load_ratio`."""
 
+    def extremes(self, load_ratio: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        return self.force, self.swings_to.force if self.swings_to else tuple(load_ratio * own for own in self.force)
+
 
 class HousedShaft(Table):
     """A pair of bores in opposite walls. `near` is at the lower x or y."""

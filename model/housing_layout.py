@@ -99,7 +99,7 @@ class Layout:
             )
         if part.held == "free" and part.checks_stress:
             yield Problem("held", 'a free housing has only modes. Hold it, or set analyses = ["modal"].')
-        if part.checks_stress and not any(any(boss.end.force) for boss in self.bosses):
+        if part.checks_stress and not any(any(force) for boss in self.bosses for force in boss.end.extremes(0)):
             yield Problem("shafts", 'no bore carries a load. For the modes alone, set analyses = ["modal"].')
         yield from self._feet_problems()
         yield from dict.fromkeys(self._boss_problems())

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PrivateAttr
 
 from .expectations import Part
-from .schema import Count, Speed, within
+from .schema import Count, Speed, SpeedOrZero, within
 
 
 class Resonance(Part):
@@ -22,8 +22,8 @@ class Resonance(Part):
     """Natural frequencies that you know otherwise."""
     speed: Speed | None = None
     """The running speed. Left out, that of the first gear or shaft."""
-    speed_range: Annotated[tuple[Speed, ...], Field(min_length=2, max_length=2)] | None = None
-    """The least and greatest running speed. Left out, only `speed` counts."""
+    speed_range: Annotated[tuple[SpeedOrZero, ...], Field(min_length=2, max_length=2)] | None = None
+    """The least and greatest running speed. `speed` counts too, also where it lies outside them."""
     orders: Annotated[Count, within(0, 10, "from 0 to 10")] = 2
     """Multiples of each shaft's speed."""
     harmonics: Annotated[Count, within(1, 10, "from 1 to 10")] = 3

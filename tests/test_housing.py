@@ -148,3 +148,20 @@ def test_a_gear_on_its_shaft_weighs_as_a_disc(tmp_path):
 def test_a_crossing_is_flagged_with_no_requirement(run, mode, warns):
     case = one("resonance", teeth=[15, 36], speed_range=["800 rpm", "900 rpm"], frequencies=[mode])
     assert bool(run(case).quantities["margin_min"].warnings) == warns
+
+
+@pytest.mark.parametrize("speeds", [["800 rpm", "900 rpm"], ["0 rpm", "900 rpm"]])
+def test_the_running_speed_counts_wherever_the_range_lies(by_formula, speeds):
+    case = one("resonance", teeth=[15], speed="1320 rpm", speed_range=speeds, frequencies=["330 Hz"], harmonics=1)
+    assert by_formula(case)["mesh_margin"] == 0
+
+
+def test_a_thrust_counts_at_either_extreme(run):
+    ends = [{"fx": "-5 kN", "swings_to": {"fy": "1 N"}}, {"swings_to": {"fx": "-5 kN"}}]
+    first, second = (
+        run(one("housing", **BOX, shafts=[{"name": "a", "bore": "20 mm", "near": end}]), max_unknowns=1000)
+        for end in ends
+    )
+    given, swung = (own.quantities["wall_deflection"] for own in (first, second))
+    assert given.fe > 0
+    assert (swung.formula, swung.fe) == approx((given.formula, given.fe), rel=0.01)

@@ -16,7 +16,7 @@ from ..job import MODELLER, Job
 from ..refine import Reading
 
 _THRUSTS = 2
-"""The load case of the thrusts alone, after the cycle's two extremes."""
+"""The first of the two load cases of the thrusts alone, after the cycle's two extremes."""
 
 _SMALL = 0.5
 """A motion is a difference of larger ones. Under this share of them, the tolerance is taken of that share."""
@@ -30,12 +30,12 @@ def setup_of(layout: Layout, material: Material) -> Setup | list[Problem]:
     held, loads = np.zeros((len(survey.faces), 3), dtype=bool), []
     held[list(clamped)] = True
     for boss, faces in zip(layout.bosses, bores, strict=True):
-        other, thrust = boss.end.swings_to, np.multiply(boss.end.force, np.arange(3) == boss.along)
-        loads.append(
-            Load(faces, (1, 0 if other else layout.part.load_ratio, 0), boss.end.force, at=boss.centre, is_bearing=True)
-        )
-        loads += [Load(faces, (0, 1, 0), other.force, at=boss.centre, is_bearing=True)] if other else []
-        loads += [Load(faces, (0, 0, 1), tuple(thrust))] if thrust.any() else []
+        other = boss.end.swings_to
+        shares = [(boss.end.force, (1, 0 if other else layout.part.load_ratio))]
+        for force, amounts in shares + ([(other.force, (0, 1))] if other else []):
+            thrust = np.multiply(force, np.arange(3) == boss.along)
+            loads.append(Load(faces, (*amounts, 0, 0), force, at=boss.centre, is_bearing=True))
+            loads += [Load(faces, (0, 0, *amounts), tuple(thrust))] if thrust.any() else []
     return Setup(layout.part, material, survey, held, tuple(loads), axis=2)
 
 
@@ -71,8 +71,9 @@ def _gauges(
         return Reading(_longest(vectors), 1e-4 * largest, 0.01 * largest, scale=_SMALL * largest)
 
     bulges = [
-        _bulge(layout, boss, mesh, solution[:, _THRUSTS], own[_THRUSTS])
+        _bulge(layout, boss, mesh, solution[:, case], own[case])
         for boss, own in zip(bosses, motions, strict=True)
+        for case in (_THRUSTS, _THRUSTS + 1)
     ]
     found = {"wall_deflection": Reading(max(bulges), 1e-4 * max(bulges), 0.01 * shift)}
     for index, boss in enumerate(bosses):

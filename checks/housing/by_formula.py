@@ -68,14 +68,14 @@ def _frequencies(layout: Layout, material: Material) -> dict[str, Formula]:
 
 
 def _wall_deflection(layout: Layout, material: Material) -> Formula:
-    def patch(boss: Boss, plate: Plate) -> tuple[float, float, float, float]:
+    def patch(boss: Boss, plate: Plate, extreme: int) -> tuple[float, float, float, float]:
         place = boss.centre[1 - boss.along] + plate.length / 2, boss.centre[2] + layout.part.wall / 2
-        return boss.end.force[boss.along], *place, boss.bore
+        return boss.end.extremes(layout.part.load_ratio)[extreme][boss.along], *place, boss.bore
 
     deflections = [(0.0, [])]
-    for along, side in {(boss.along, boss.side) for boss in layout.bosses}:
+    for along, side, extreme in {(boss.along, boss.side, extreme) for boss in layout.bosses for extreme in (0, 1)}:
         plate = _plate(layout, material, along, layout.part.wall)
-        patches = [patch(boss, plate) for boss in layout.bosses if (boss.along, boss.side) == (along, side)]
+        patches = [patch(boss, plate, extreme) for boss in layout.bosses if (boss.along, boss.side) == (along, side)]
         deflections.append((max(map(abs, plate.deflections(patches))), _doubts(layout, plate)))
     value, doubts = max(deflections)
     notes = (_LIMITS, "For the thrusts alone, at the bore that moves most against the four corners of its wall.")
