@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..geometry.cad import Cad
+from ..geometry.survey import Face
 from ..model.case import Case
 from ..model.errors import Problem
 from ..model.solid import LARGEST_CAD_FILE, FaceLoad, Solid
@@ -89,9 +90,8 @@ def _setup(case: Case, part: Solid) -> "Setup | list[Problem]":
     for index, (load, faces) in enumerate(zip(part.loads, chosen[len(part.restraints) :], strict=True)):
         amounts, moment = (1.0, part.load_ratio if load.ratio is None else load.ratio), (load.mx, load.my, load.mz)
         loads.append(Load(faces, amounts, load.force, moment, load.pressure, load.at, load.kind == "bearing"))
-        pushed = np.array(load.force) != 0 if not (load.pressure or any(moment)) else np.ones(3, dtype=bool)
-        if pushed.any() and held[list(faces)][:, pushed].all():
-            problems.append(Problem(f"loads[{index}].faces", "these faces are held, so the load would strain nothing."))
+        if cause := _wasted(load, [(survey.faces[face], held[face]) for face in faces]):
+            problems.append(Problem(f"loads[{index}].faces", cause))
         elif load.kind == "bearing" and not all(survey.faces[face].is_cylinder for face in faces):
             cause = 'a bearing load needs cylindrical faces. Add "and %CYLINDER" to the selector, or a point `near`.'
             problems.append(Problem(f"loads[{index}].faces", cause))
@@ -100,6 +100,24 @@ def _setup(case: Case, part: Solid) -> "Setup | list[Problem]":
     if part.checks_stress and (freedom := setup.freedom()):
         problems.append(Problem("restraints", f"they leave the body free to move: it can {freedom}. Hold it there."))
     return problems or setup
+
+
+def _wasted(load: FaceLoad, faces: list[tuple[Face, np.ndarray]]) -> str:
+    """Why the load, or a share of it, would pass straight into a restraint; if it would."""
+
+    def resists(face: Face, held: np.ndarray) -> bool:
+        pushed = (np.array(load.force) != 0) | any((load.mx, load.my, load.mz))
+        if load.pressure:
+            flat = np.ptp(face.points, axis=0) < 1e-6 * np.ptp(face.points, axis=0).max()
+            pushed |= flat if flat.sum() == 1 else True
+        return bool(pushed.any() and held[pushed].all())
+
+    count = sum(resists(*own) for own in faces)
+    if count == len(faces):
+        return "these faces are held, so the load would strain nothing."
+    if count and not load.pressure:
+        return f"{count} of these {len(faces)} faces are held, and their share of the load would strain nothing."
+    return ""
 
 
 def _inputs(part: Solid) -> Iterator[str]:

@@ -10,7 +10,8 @@ from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.TopAbs import TopAbs_IN
 
 from ..model.errors import Problem
-from ..model.solid import Selection, Solid
+from ..model.solid import FaceLoad, Selection, Solid
+from .cylinders import carries, cylinders
 from .survey import Survey
 from .surveyor import edge_uses, survey
 
@@ -107,12 +108,21 @@ def _select(solid: cq.Shape, entry: Selection) -> tuple[int, ...]:
         raise ValueError(
             f'"{entry.faces}" matches none of the {len(faces)} faces ({kinds}) of the solid, {_extent(solid)}.'
         )
+    chosen = set(map(faces.index, found))
+    groups = cylinders(solid) if isinstance(entry, FaceLoad) and entry.kind == "bearing" else []
     if entry.near:
-        gaps = sorted((face.distance(cq.Vertex.makeVertex(*entry.near)), faces.index(face)) for face in found)
-        if len(gaps) > 1 and gaps[1][0] - gaps[0][0] < 1e-6:
+        gaps = sorted((faces[index].distance(cq.Vertex.makeVertex(*entry.near)), index) for index in chosen)
+        chosen = next((group for group in groups if gaps[0][1] in group), {gaps[0][1]})
+        if any(gap - gaps[0][0] < 1e-6 and index not in chosen for gap, index in gaps):
             raise ValueError("two faces are equally near the point. Move it onto the one that you mean.")
-        return (gaps[0][1],)
-    return tuple(sorted(map(faces.index, found)))
+    for own in ([faces[index] for index in group & chosen] for group in groups):
+        if own and isinstance(entry, FaceLoad) and not carries(own, entry.force):
+            place = ", ".join(f"{round(x, 3) + 0:.4g}" for x in own[0].Center().toTuple())
+            raise ValueError(
+                f"the part of a cylinder near ({place}) mm cannot bear this force by pressure alone. "
+                "Choose the whole hole or pin, and no fillet, with a point `near`."
+            )
+    return tuple(sorted(chosen))
 
 
 def _extent(solid: cq.Shape) -> str:

@@ -20,6 +20,7 @@ from .exchange import brep_of
 from .survey import Face, Seam, Survey
 
 _SAMPLES = 300
+_CRACK = 0.003
 
 
 def survey(solid: cq.Shape) -> Survey:
@@ -28,11 +29,13 @@ def survey(solid: cq.Shape) -> Survey:
     patches = tuple(Patch(str(index), face.Center().toTuple(), face.Area()) for index, face in enumerate(faces))
     cad = Cad(brep_of(solid), 3, patches)
     BRepMesh_IncrementalMesh(solid.wrapped, box.DiagonalLength / 2000, False, 0.25)
-    seams = tuple(
-        _seam(*((index, faces[index], edge) for index, edge in sides))
+    every = (
+        _seam(solid, *((index, faces[index], edge) for index, edge in sides))
         for sides in edge_uses(solid).values()
-        if len(sides) == 2 and sides[0][0] != sides[1][0]
+        if len(sides) == 2
     )
+    # Where a face closes on itself, there is an edge only if it is kinked.
+    seams = tuple(seam for seam in every if seam.faces[0] != seam.faces[1] or _is_kinked(seam))
     low, high = (box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)
     return Survey(cad, tuple(map(_face, faces)), seams, solid.Volume(), low, high)
 
@@ -73,7 +76,11 @@ def _face(face: cq.Face) -> Face:
     return Face(np.array(points), hollow.clip(least), either.clip(least), face.geomType() == "CYLINDER", tip)
 
 
-def _seam(first: tuple[int, cq.Face, Any], second: tuple[int, cq.Face, Any]) -> Seam:
+def _is_kinked(seam: Seam) -> bool:
+    return bool((np.abs(seam.angles - math.pi)[seam.axes[:, 0].any(axis=1)] > 0.01).any())
+
+
+def _seam(solid: cq.Shape, first: tuple[int, cq.Face, Any], second: tuple[int, cq.Face, Any]) -> Seam:
     curve = BRepAdaptor_Curve(first[2])
     is_even = cq.Edge(first[2]).geomType() == "LINE" and {first[1].geomType(), second[1].geomType()} <= {
         "PLANE",
@@ -96,4 +103,9 @@ def _seam(first: tuple[int, cq.Face, Any], second: tuple[int, cq.Face, Any]) -> 
         inwards.append(np.cross(normals[-1], _sense(edge) * along))
     angles = np.arctan2(-(inwards[1] * normals[0]).sum(axis=1), (inwards[1] * inwards[0]).sum(axis=1)) % math.tau
     points = np.array([curve.Value(place).Coord() for place in places])
+    # Faces that touch are a feather edge or the tip of a crack. Only what lies ahead of them tells which.
+    if len(flat := np.flatnonzero((np.minimum(angles, math.tau - angles) < _CRACK) & inwards[0].any(axis=1))):
+        middle = flat[len(flat) // 2]
+        ahead = points[middle] - 1e-3 * cq.Edge(first[2]).Length() * inwards[0][middle]
+        angles[flat] = math.tau - _CRACK if solid.isInside(tuple(ahead), 1e-7) else 0.0  # pyright: ignore
     return Seam((first[0], second[0]), points, angles, np.stack([inwards[0], -normals[0], along], axis=1))

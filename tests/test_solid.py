@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 import mechproof
+from mechproof.checks.solid import _setup
 from mechproof.solvers.wedge import least_exponent
 
 from build import DENSITY, POISSON, SHEAR, YOUNG, assert_in_bar, one, point, solid
@@ -180,6 +181,14 @@ def test_a_file_lies_beside_its_case_and_a_changed_one_is_solved_again(tmp_path)
         (solid(BAR, [], PULL), "free to move"),
         (solid(BAR, MIRRORS, []), "the stresses need a load"),
         (solid(BAR, [{"faces": ">X"}], PULL), "these faces are held"),
+        (solid(BAR, MIRRORS, [{"faces": "<X", "pressure": "5 MPa"}]), "these faces are held"),
+        (solid(BAR, MIRRORS, [{"faces": "|X", "fx": "1 kN"}]), "1 of these 2 faces are held"),
+        (
+            solid(
+                BAR.edges(">X and >Y").fillet(3), MIRRORS, [{"faces": "%CYLINDER", "kind": "bearing", "fx": "-1 kN"}]
+            ),
+            "cannot bear this force",
+        ),
         (solid(BAR, MIRRORS, [PULL[0] | {"kind": "bearing"}]), "needs cylindrical faces"),
         (solid(BAR, MIRRORS, PULL, probes=[{"name": "P", "at": point(50, 0, 0)}]), "10 mm outside the body"),
         (solid(cq.Shell.makeShell(BAR.faces("not >Z").vals()), MIRRORS, PULL), "is open, not a closed solid"),
@@ -217,3 +226,64 @@ def test_round_coordinates_do_not_crash_the_mesher(run):
     body = cq.Workplane().polyline([(0, 0), (40, 0), (40, 10), (10, 10), (10, 40), (0, 40)]).close().extrude(4)
     (study,) = run(solid(body, [{"faces": ">Y"}], [{"faces": ">X", "fy": "-50 N"}]), max_unknowns=30_000).studies
     assert "over the budget" in study.stopped
+
+
+def setup_of(case):
+    loaded = mechproof.load_case(case)
+    return _setup(loaded, loaded.parts["part"])
+
+
+@pytest.mark.parametrize("near", [(32, 5, 5), (28, 5, 5), (30, 5, 5)])
+@pytest.mark.parametrize("turn", [0, 90])
+def test_a_bearing_load_takes_both_halves_of_a_split_hole(near, turn):
+    hole = cq.Workplane().moveTo(2, 0).threePointArc((0, 2), (-2, 0)).threePointArc((0, -2), (2, 0)).close()
+    hole = hole.extrude(10, clean=False)
+    body = BAR.cut(hole.rotate((0, 0, 0), (0, 0, 1), turn).translate((30, 5, 0)), clean=False)
+    setup = setup_of(solid(body, [{"faces": "<X"}], [{"near": point(*near), "kind": "bearing", "fx": "1 kN"}]))
+    areas = [setup.survey.cad.patches[face].measure for face in setup.loads[0].faces]
+    assert areas == approx([20 * math.pi] * 2)
+
+
+@pytest.mark.parametrize(
+    "cutter",
+    [
+        cq.Workplane().polyline([(20, 5), (20.002, 10), (19.998, 10)]).close(),
+        cq.Workplane()
+        .spline([(20, 5), (18.5, 3), (20, 1.5), (21.5, 3), (20, 5)], tangents=[(-1, -2), (-1, 2)])
+        .close(),
+    ],
+)
+def test_the_tips_of_a_crack_and_of_a_teardrop_are_singular(cutter):
+    places = setup_of(solid(BAR.cut(cutter.extrude(10)), MIRRORS, PULL)).places
+    assert len(places.points)
+    assert abs(places.points[:, :2] - (20, 5)).max() < 1e-3
+
+
+def test_a_notch_beside_a_clamp_is_not_passed_over(run):
+    body = cq.Workplane("YZ").circle(20).extrude(100).cut(cq.Workplane().center(60, 0).circle(2).extrude(30, both=True))
+    body = body.cut(cq.Workplane().sphere(0.6).translate((1.5, 0, 20)))
+    found = run(solid(body, [{"faces": "<X"}], [{"faces": ">X", "fx": "100 kN"}]), max_unknowns=60_000).quantities
+    assert "The margin round" in found["peak_von_mises"].warnings[0]
+
+
+def test_a_stud_inside_the_margin_passes_nothing(run):
+    block = cq.Workplane().box(60, 40, 40, centered=False).cut(cq.Workplane().center(25, 20).circle(5).extrude(40))
+    block = block.union(cq.Workplane().center(48, 20).circle(1.5).extrude(45))
+    loads = [{"faces": ">X", "pressure": "-100 MPa"}, {"faces": ">Z", "fx": "300 N"}]
+    found = run(solid(block, MIRRORS, loads, require={"yield_factor": ">= 0.5"}), max_unknowns=60_000).quantities
+    assert found["yield_factor"].requirement_status == "undecided"
+
+
+def test_a_peak_under_the_surface_passes_nothing(run):
+    """Under an even pressure on a circle, von Mises peaks at two thirds of it, 0.64 radii deep (Love, 1929)."""
+    block = cq.Workplane().box(20, 20, 20, centered=False).val()
+    block = block.split(cq.Workplane(origin=(0, 0, 20)).circle(4).wires().val())
+    loads = [{"near": point(1, 1, 20), "pressure": "300 MPa"}]
+    case = solid(block, MIRRORS, loads, require={"peak_von_mises": "<= 170 MPa"})
+    found = run(case, max_unknowns=60_000).quantities["peak_von_mises"]
+    assert (found.fe, found.requirement_status) == (approx(200, rel=0.1), "undecided")
+
+
+def test_a_skew_rods_modes_are_named_along_its_own_axis(run):
+    rod = cq.Workplane().circle(1).extrude(60).rotate((0, 0, 0), (1, -1, 0), 54.7)
+    assert "axial" not in " ".join(run(solid(rod, analyses=["modal"]), tolerance=0.05).remarks)

@@ -5,22 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.wording import figure
 from ...postproc.field import write_field, write_modes
 from ..job import ABOVE_YIELD, BELOW_ONE, FACTOR_CEILING, Job, Measured
-from ..refine import Model, refine, singular
+from ..refine import Model, refine
 from .modes import Mode, Vibrating
+from .peaks import judged, list_places
 from .setup import Setup
-from .singular import CORNER, NAMES
 from .stress import Gauges, Stressed
-
-_CORNER_GOVERNS, _RESTRAINT_GOVERNS = 0.1, 0.95
-"""The stress on a singular place's rim over the peak clear of all, from which on the peak itself counts as singular.
-
-At a sharp corner any real radius would multiply the stress several times. A restraint's edge is only the model's.
-"""
-
-_MOST_LISTED = 5
 
 
 def solid_models(setup: Setup) -> list[Model]:
@@ -52,8 +43,7 @@ def _stresses(setup: Setup, job: Job, gauges: Gauges | None) -> None:
         model = Stressed(setup, gauges)
     found, material = refine(_stress_model(model), job), setup.material
     for name in model.peaks:
-        clear = found[model.name_of(name)]
-        whole = _governing(model, name) or clear
+        clear, whole = judged(model, name, found[model.name_of(name)])
         found |= {
             f"{name}_clear": replace(clear, repeats=whole is clear),
             (name if name.endswith("_factor") else f"peak_{name}"): whole,
@@ -72,56 +62,8 @@ def _stresses(setup: Setup, job: Job, gauges: Gauges | None) -> None:
             job.warn(name, BELOW_ONE)
     if (found["displacement_max"].value or 0) > 0.5 * setup.survey.thickness:
         job.warn("displacement_max", "It is over half the body's thickness, where linear theory may no longer hold.")
-    _list_places(model, job)
+    list_places(model, job)
     _write_stress(model, found["von_mises_clear"], job)
-
-
-def _governing(model: Stressed, name: str) -> Measured | None:
-    """A singular value, if a singular place and not the real stress elsewhere sets a field's peak."""
-    rim = np.flatnonzero(model.skin.on_rim)
-    if not len(rim):
-        return None
-    nearest = model.places.nearest(model.skin.points[rim])[1]
-    is_corner = model.places.kinds[nearest] == CORNER
-    own, mises = (model.peaks[key][rim] / max(model.peaks[key].max(), 1e-300) for key in (name, "von_mises"))
-    urgency = np.where(is_corner, np.maximum(own, mises) / _CORNER_GOVERNS, own / _RESTRAINT_GOVERNS)
-    if urgency.max() < 1:
-        return None
-    place = int(nearest[urgency.argmax()])
-    cure = "Model the radius that it will have."
-    if model.places.kinds[place] != CORNER:
-        cure = "The real stress there depends on what holds or loads the part: model more of that, with its fillets."
-    reason = f"The stress is highest towards the {_place(model, place)}, where it has no finite value. {cure}"
-    if model.places.kinds[place] == CORNER:
-        reason = f"Load passes the {_place(model, place)}, where stress has no finite value. {cure}"
-    return singular(f"{reason} The _clear quantities give the rest of the part.", _point(model, place))
-
-
-def _point(model: Stressed, index: int) -> tuple[float, ...]:
-    digits = 3 - math.floor(math.log10(model.setup.survey.size))
-    return tuple((model.places.points[index].round(digits) + 0.0).tolist())
-
-
-def _place(model: Stressed, index: int) -> str:
-    return f"{NAMES[model.places.kinds[index]]} at ({', '.join(f'{x:g}' for x in _point(model, index))}) mm"
-
-
-def _list_places(model: Stressed, job: Job) -> None:
-    rim = np.flatnonzero(model.skin.on_rim)
-    if not len(rim):
-        return
-    rim = rim[np.argsort(-model.peaks["von_mises"][rim])]
-    nearest = model.places.nearest(model.skin.points[rim])[1]
-    first = np.sort(np.unique(model.places.chains[nearest], return_index=True)[1])
-    listed = [
-        f"the {_place(model, int(nearest[i]))}, about {figure(float(model.peaks['von_mises'][rim[i]]), 2)} MPa"
-        for i in first
-    ]
-    more = f"; and {len(listed) - _MOST_LISTED} more" * (len(listed) > _MOST_LISTED)
-    job.warnings.append(
-        f"Stress has no finite value at these places, and is not judged within {model.setup.margin:.3g} mm of them. "
-        f"With the von Mises stress at that distance: {'; '.join(listed[:_MOST_LISTED])}{more}."
-    )
 
 
 def _write_stress(model: Stressed, peak: Measured, job: Job) -> None:

@@ -102,6 +102,9 @@ class Vibrating:
 def _kind(mesh: Mesh, volumes: Array, shape: Array, axis: int) -> str:
     """Bending, torsion or axial if slices across the axis mostly move as rigid ones, and otherwise wall."""
     centres, moved = mesh.points[mesh.cells[:, 4:]].mean(axis=1), shape[mesh.cells[:, 4:]].mean(axis=1)
+    spreads, ways = np.linalg.eigh(np.cov(centres.T, aweights=volumes))
+    if spreads[2] > 4 * spreads[1] and np.abs(ways[:, 2]).max() < 0.99:  # slender, and along no coordinate axis
+        centres, moved, axis = centres @ ways, moved @ ways, 2
     along = centres[:, axis] - centres[:, axis].min()
     slices, energy = np.minimum((_SLICES * along / along.max()).astype(int), _SLICES - 1), np.zeros(6)
     for own in (slices == index for index in np.unique(slices)):

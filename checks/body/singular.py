@@ -77,7 +77,7 @@ def resampled(line: Array, spacing: float) -> tuple[Array, Indices]:
 def _kind(setup: "Setup", seam: Seam, index: int) -> int:
     """Of one point of an edge; -1 if its stress is finite."""
     angle, axes, held = float(seam.angles[index]), seam.axes[index], setup.held[list(seam.faces)]
-    if not axes[0].any() or not 0.02 < angle < math.tau - 0.002:
+    if not axes[0].any() or angle < 0.02:
         return -1  # a face without a normal, or a feather edge
     if not held.any():
         if angle > math.pi + 1e-3 and is_singular(round(angle, 3), (), (), setup.material.poisson):

@@ -33,6 +33,12 @@ class ClearSkin:
     coarsest: Array
     """Of the largest elements near enough to spoil the fit."""
     on_rim: NDArray[np.bool_]
+    hidden: Indices
+    """The mesh's nodes on these faces that lie within the margin."""
+    depths: Array
+    """Their distances from the singular place, in margins."""
+    in_notch: NDArray[np.bool_]
+    """Which of them lie on a hollow face that is apart from that place, and so has a peak of its own."""
 
 
 @dataclass(frozen=True)
@@ -101,4 +107,7 @@ def clear_skin(setup: Setup, mesh: Mesh, sampled: Sampled, nodal: Array, breadth
         with_rim(sizes),
         with_rim(coarsest),
         np.arange(clear.sum() + len(first)) >= clear.sum(),
+        nodes[~clear],
+        (distances / margins)[~clear],
+        (np.isin(faces, faces[distances < setup.places.spacing * 0.6], invert=True) & (hollow < setup.margin))[~clear],
     )
