@@ -135,9 +135,9 @@ def _channel(names: list[str], wanted: str | int | None) -> tuple[int, str, list
 def _text(source: str, rate: float | None, channel: str | int | None) -> Record:
     table = read_columns(decode(Path(source).read_bytes()))
     values, names = table.values, table.names
-    axes = [index for index in range(len(names)) if len(names) > 1 and _is_axis(table, index)]
+    axes = [index for index in range(len(names)) if _is_axis(table, index)]
     if not (channels := [index for index in range(len(names)) if index not in axes]):
-        raise ValueError("it has no column of samples beside the time.")
+        raise ValueError("it has no column of plain numbers beside the time.")
     index, name, notes = _channel([names[own] for own in channels], channel)
     samples, times = values[:, channels[index]], np.arange(len(values), dtype=float)
     timed = [own for own in axes if own in table.clocks or _names_time(names[own]) or np.nanmax(values[:, own] % 1) > 0]
@@ -176,7 +176,8 @@ def _is_axis(table: Columns, index: int) -> bool:
     if index in table.clocks or (_names_time(table.names[index]) and runs):
         return True
     return bool(
-        (index == 0 or bool(_COUNTER.search(table.names[index])))
+        len(table.names) > 1
+        and (index == 0 or bool(_COUNTER.search(table.names[index])))
         and np.mean(steps >= 0) > 0.98
         and np.nansum(steps) > 0
     )

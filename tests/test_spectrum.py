@@ -200,6 +200,14 @@ def test_the_times_unit(tmp_path, unit, size):
     assert read_record(table(tmp_path, f"Time ({unit}),a", TIMES / size, SHORT)).rate == approx(RATE)
 
 
+def test_the_time_alone_is_no_signal(tmp_path):
+    (tmp_path / "units.csv").write_text(
+        "Time (s),a\n" + "".join(f"{t:.7f},{a} g\n" for t, a in zip(TIMES, SHORT, strict=True))
+    )
+    with pytest.raises(mechproof.InputError, match="no column of plain numbers"):
+        read_record(tmp_path / "units.csv", RATE)
+
+
 def test_a_rate_is_not_guessed(tmp_path):
     assert read_record(table(tmp_path, "Shaft rate: 24.5 Hz\nSample rate: 5120 Hz\na", SHORT)).rate == RATE
     for heading, *columns in (("Abtastrate: 10.000 Hz\na",), ("Time,a", TIMES / 86400), ("Time (ticks),a", TIMES)):
