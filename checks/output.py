@@ -1,6 +1,5 @@
 """The output folder. A run is staged, moved in as whole files, and replaces only files that mechproof wrote."""
 
-import hashlib
 import json
 import os
 import tempfile
@@ -11,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from ..model.errors import ComputationError, InputError, Problem
+from .cache import digest
 
 RESULTS, REPORT = "results.json", "report.html"
 
@@ -44,13 +44,14 @@ def files_in(folder: Path, root: Path) -> list[str]:
 
 
 def _move_in(staging: Path, folder: Path, outdated: str) -> None:
-    new, earlier = {name: [_digest(staging / name)] for name in files_in(staging, staging)}, _written_before(folder)
+    new = {name: [digest((staging / name).read_bytes())] for name in files_in(staging, staging)}
+    earlier = _written_before(folder)
     _refuse_foreign(folder, set(new))
     # A part's old files would pass for its new ones, but other parts' files are not this run's to remove.
     redone = {path.name for path in staging.iterdir()}
     gone = [name for name in earlier if Path(name).parts[0] in redone or ("/" not in name and fnmatch(name, outdated))]
     for name in gone:
-        if earlier[name] and (folder / name).is_file() and _digest(folder / name) not in earlier[name]:
+        if earlier[name] and (folder / name).is_file() and digest((folder / name).read_bytes()) not in earlier[name]:
             _set_aside(folder / name)
     _record(staging, folder, earlier | {name: earlier.get(name, []) + own for name, own in new.items()})
     for name in sorted(new, key=lambda name: name == RESULTS):
@@ -59,11 +60,6 @@ def _move_in(staging: Path, folder: Path, outdated: str) -> None:
     for name in set(gone) - set(new):
         (folder / name).unlink(missing_ok=True)
     _record(staging, folder, {name: own for name, own in earlier.items() if name not in gone} | new)
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _set_aside(path: Path) -> None:

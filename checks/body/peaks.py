@@ -9,7 +9,7 @@ from ...model.wording import figure
 from ..job import Job, Measured, safety_factor
 from ..refine import singular
 from .singular import CORNER, NAMES
-from .stress import Stressed
+from .stress import MINOR, Stressed
 
 _CORNER_GOVERNS, _RESTRAINT_GOVERNS = 0.1, 0.95
 """The stress on a singular place's rim over the peak clear of all, from which on the peak itself counts as singular.
@@ -42,12 +42,14 @@ def _governing(model: Stressed, name: str) -> Measured | None:
     if urgency.max() < 1:
         return None
     place = int(nearest[urgency.argmax()])
-    cure = "Model the radius that it will have."
-    if model.places.kinds[place] != CORNER:
-        cure = "The real stress there depends on what holds or loads the part: model more of that, with its fillets."
-    reason = f"The stress is highest towards the {_place(model, place)}, where it has no finite value. {cure}"
+    where = f"the {_place(model, place)}"
     if model.places.kinds[place] == CORNER:
-        reason = f"Load passes the {_place(model, place)}, where stress has no finite value. {cure}"
+        reason = f"Load passes {where}, where stress has no finite value. Model the radius that it will have."
+    else:
+        reason = (
+            f"The stress is highest towards {where}, where it has no finite value. "
+            "The real stress there depends on what holds or loads the part: model more of that, with its fillets."
+        )
     return singular(f"{reason} The _clear quantities give the rest of the part.", _point(model, place))
 
 
@@ -96,7 +98,7 @@ def _within(model: Stressed, name: str, surface: Measured) -> Measured | None:
 
 def _least(model: Stressed, name: str) -> float:
     """In a body that is only squeezed, the greatest principal stress is a remainder of no account."""
-    return 0.2 * float(model.peaks["von_mises"].max()) * (name == "principal")
+    return MINOR * float(model.peaks["von_mises"].max()) * (name == "principal")
 
 
 def _point(model: Stressed, index: int) -> tuple[float, ...]:

@@ -56,7 +56,7 @@ def read_probe(
         fits = sampled.fit(face, point[None], breadth)[:, 0, 0]
     distance, nearest = setup.places.nearest(point[None])
     reason = ""
-    if distance[0] < 0.6 * setup.places.spacing:
+    if distance[0] < setup.places.touching:
         reason = (
             f"The probe lies on the {NAMES[setup.places.kinds[nearest[0]]]}, where stress has no finite value. Move it."
         )

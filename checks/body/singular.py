@@ -45,6 +45,11 @@ class SingularPlaces:
                 kinds.append(own[nearest][own[nearest] >= 0])
         return cls(np.vstack(points), np.concatenate(kinds), spacing)
 
+    @property
+    def touching(self) -> float:
+        """A point nearer than this to one of its points lies on a place."""
+        return 0.6 * self.spacing
+
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.points)

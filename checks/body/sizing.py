@@ -80,7 +80,7 @@ def adapted(mesh: Mesh, places: SingularPlaces, errors: Array, growth: float, la
         return np.bincount(cells.ravel(), np.repeat(values, 4)) / count
 
     # Along a singular edge the error falls far more slowly with the size, so the size must fall faster.
-    weight = np.where(places.nearest(mesh.points[corners])[0] < 0.6 * places.spacing, _ON_SINGULAR, 1)
+    weight = np.where(places.nearest(mesh.points[corners])[0] < places.touching, _ON_SINGULAR, 1)
     urgency = (weight * at_corners(errors / max(errors.max(), 1e-300) + 1e-30)) ** -0.2
 
     def shares(level: float) -> Array:

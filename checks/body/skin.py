@@ -109,5 +109,5 @@ def clear_skin(setup: Setup, mesh: Mesh, sampled: Sampled, nodal: Array, breadth
         np.arange(clear.sum() + len(first)) >= clear.sum(),
         nodes[~clear],
         (distances / margins)[~clear],
-        (np.isin(faces, faces[distances < setup.places.spacing * 0.6], invert=True) & (hollow < setup.margin))[~clear],
+        (np.isin(faces, faces[distances < setup.places.touching], invert=True) & (hollow < setup.margin))[~clear],
     )

@@ -32,6 +32,9 @@ Gauges = Callable[[Mesh, Surface, Array], dict[str, Reading]]
 
 Fit = Callable[[int, Array], Array]
 
+MINOR = 0.2
+"""A peak under this share of the von Mises stress is of no account."""
+
 _MOST_REFITTED = 3000
 _REACH, _LOCATED = 0.7, 0.55
 """In length scales: how far a fine spot reaches, and the element size that can tell where a peak lies."""
@@ -55,7 +58,7 @@ class Stressed:
     nodal: dict[str, Array] = field(init=False)
     """The fields at the nodes, for pictures."""
     _level: int = 0
-    _places: dict[str, Array] = field(default_factory=dict)
+    _peaked_at: dict[str, Array] = field(default_factory=dict)
     """Where each field peaked on the mesh before."""
     _watched: list[tuple[Array, float, Array]] = field(default_factory=list)
     """The place, length scale and stress of each fine spot."""
@@ -147,28 +150,28 @@ class Stressed:
         value, place = float(fields[name][0, index]), tuple(self.skin.points[index].round(6).tolist())
         noise, highest = math.hypot(doubt, ROUGHNESS_3D * value), float(fields["von_mises"][0].max())
         noise += min(self._luck(name, fields[name][0], resolved, index, broad_fit), noise)
-        self._places[name] = self.skin.points[index]
+        self._peaked_at[name] = self.skin.points[index]
         if name == "fatigue_factor":
             return Reading(safety_factor(value), safety_factor(value) - safety_factor(value + noise), location=place)
         # In a body that is only squeezed, the greatest principal stress is a small remainder.
         floor = 0.02 * highest if name == "principal" else self.setup.material.ultimate_strength / FACTOR_CEILING**2
-        return Reading(value, noise, floor, place, minor=value < 0.2 * highest)
+        return Reading(value, noise, floor, place, minor=value < MINOR * highest)
 
     def _luck(self, name: str, values: Array, resolved: Mask, index: int, broad_fit: Fit) -> float:
         """By how much a peak may only be the highest of many rough values, as along a ridge.
 
         That shows against a broader fit, and against the place of the last mesh's peak, which was refined for it.
         """
-        skin, luck = self.skin, 0.0
+        skin = self.skin
         near = np.flatnonzero(resolved & (values >= 0.97 * values[index]) & ~self.setup.held[skin.faces].any(axis=1))
         near = near[np.argsort(-values[near])[:_MOST_REFITTED]]
-        if len(near):
-            fits = (
-                broad_fit(face, skin.points[near[skin.faces[near] == face]]) for face in np.unique(skin.faces[near])
-            )
-            luck = values[index] - max(self._fields(fit[0])[name].max() for fit in fits)
-        if len(near) and name in self._places:
-            nearest = np.argsort(np.linalg.norm(skin.points[near] - self._places[name], axis=1))[:6]
+        if not len(near):
+            return 0.0
+        points, faces = skin.points[near], skin.faces[near]
+        fits = (broad_fit(face, points[faces == face]) for face in np.unique(faces))
+        luck = values[index] - max(self._fields(fit[0])[name].max() for fit in fits)
+        if name in self._peaked_at:
+            nearest = np.argsort(np.linalg.norm(points - self._peaked_at[name], axis=1))[:6]
             luck = max(luck, values[index] - values[near[nearest]].max())
         return max(float(luck), 0.0)
 

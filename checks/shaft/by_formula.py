@@ -223,8 +223,9 @@ class ShaftFormulas:
             ).showing("n = S_y / sigma_max", S_y=criterion.yield_strength, sigma_max=peak),
             "life": _life(strength.line(section.diameter, feature), criterion.reversed_stress(alternating, mean)),
         }
-        for cut in cuts if kf else ():
-            found = explained(found, _SWINGS, k_c=strength.axial_factor, **_swing_terms(cut, section, kf or Factors()))
+        if kf:
+            for cut in cuts:
+                found = explained(found, _SWINGS, k_c=strength.axial_factor, **_swing_terms(cut, section, kf))
         if wanted:
             diameter = least_diameter(lambda d: worst(d)[0], wanted, section.bore) if utilisation else section.bore
             method = f"for a fatigue factor of {wanted:g}, with Kf and the bore as they are"

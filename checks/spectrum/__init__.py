@@ -65,9 +65,9 @@ def spectrum(
     `case` names the peaks. `results` is the folder where `verify` left its modes; NAME-results by default.
     `speed_rpm` is about the speed during the record, and `band` the envelope's, in Hz.
     """
-    sources = [record] if baseline is None else [record, baseline]
+    wavs = [is_wav(source) for source in (record, baseline) if source is not None]
     # Beside a text record, which may need the rate, a WAV file keeps its own.
-    rates = [None if is_wav(source) and not all(map(is_wav, sources)) else rate for source in sources]
+    rates = [None if wav and not all(wavs) else rate for wav in wavs]
     machine, own = machine_of(case, speed_rpm, results), read_record(record, rates[0], channel)
     seen, nyquist = _Seen.of(own, machine), own.rate / 2
     speed, step, lines = seen.speed or machine.nominal, seen.spectrum.step, machine.lines
@@ -80,6 +80,7 @@ def spectrum(
     plain = [line for line in lines if line.kind != "sideband"]
     depths, warnings = diagnosis.modulation(machine.train, seen.amplitudes), [*own.warnings, *machine.warnings]
     warnings += _doubts(machine, seen, nyquist)
+    rms, crest_factor, kurtosis = spectra.statistics(own.samples)
     findings, grown, healthy = list(diagnosis.modulated(depths)), [], None
     if baseline is not None:
         before = read_record(baseline, rates[1], channel)
@@ -87,12 +88,11 @@ def spectrum(
         healthy = _Seen.of(before, machine)
         grown, faults = _growth(machine, seen, healthy, before.rate / 2)
         findings += faults if grown else ["No line has grown since the baseline."]
-        findings += _louder(own, before)
+        findings += _louder(rms, kurtosis, before)
         warnings += [f"Baseline: {warning}" for warning in before.warnings]
         if seen.speed and healthy.speed and abs(seen.speed / healthy.speed - 1) > 0.05:
             warnings.append(f"The baseline ran at {60 * healthy.speed:.5g} rpm. Amplitudes change with speed alone.")
     folder = Path(out or f"{Path(own.source).stem}-spectrum")
-    rms, crest_factor, kurtosis = spectra.statistics(own.samples)
     result = SpectrumResult(
         channel=own.channel,
         rate=own.rate,
@@ -135,9 +135,9 @@ def _unlike(own: Record, before: Record) -> list[str]:
     return []
 
 
-def _louder(own: Record, before: Record) -> list[str]:
+def _louder(rms: float, kurtosis: float, before: Record) -> list[str]:
     """What has grown over all frequencies, which no one line need show."""
-    (rms, _, kurtosis), (old_rms, _, old_kurtosis) = (spectra.statistics(each.samples) for each in (own, before))
+    old_rms, _, old_kurtosis = spectra.statistics(before.samples)
     found = [f"The RMS is {rms / old_rms:.3g} times the baseline's."] * (rms >= diagnosis.GROWN * old_rms)
     spiky = kurtosis >= max(diagnosis.GROWN * old_kurtosis, 4)
     return found + [f"The kurtosis rose from {old_kurtosis:.3g} to {kurtosis:.3g}, as with impacts."] * spiky
